@@ -1,0 +1,39 @@
+package io.shmlock.cli;
+
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point: lists the subcommands and gives them all the same help and error handling. */
+@Command(
+    name = "shmlock",
+    description = "Crash-tolerant locks for JVM processes on one host.",
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {},
+    footer = {"%nExample:", "  shmlock demo"},
+    exitCodeListHeading = "%nExit codes:%n",
+    exitCodeList = {"0:Success", "1:The command failed", "2:The command line is wrong"})
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help and exit.")
+  boolean help;
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    System.exit(commandLine().execute(args));
+  }
+
+  /** Returns the whole command tree, ready to execute. */
+  public static CommandLine commandLine() {
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setParameterExceptionHandler(ErrorMessages::reportUsageError)
+        .setExecutionExceptionHandler(ErrorMessages::reportFailure);
+  }
+}
