@@ -1,0 +1,67 @@
+package io.shmlock.demo.process;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.stream.Stream;
+
+/** A private directory that is removed, with all that it holds, on close or when the JVM exits. */
+public final class Scratch implements Closeable {
+  private static final Path SHARED_MEMORY = Path.of("/dev/shm");
+
+  private final Path directory;
+
+  private Scratch(Path directory) {
+    this.directory = directory;
+  }
+
+  /** Creates one in {@code /dev/shm}, or in the temporary directory where that is not writable. */
+  public static Scratch create(String prefix) throws IOException {
+    boolean inMemory = Files.isDirectory(SHARED_MEMORY) && Files.isWritable(SHARED_MEMORY);
+    return createIn(inMemory ? SHARED_MEMORY : temporaryDirectory(), prefix);
+  }
+
+  /** Creates one fit for programs: {@code /dev/shm} is often mounted {@code noexec}. */
+  public static Scratch createForExecutables(String prefix) throws IOException {
+    return createIn(temporaryDirectory(), prefix);
+  }
+
+  private static Scratch createIn(Path parent, String prefix) throws IOException {
+    return ExitCleanup.open(() -> new Scratch(Files.createTempDirectory(parent, prefix + "-")));
+  }
+
+  private static Path temporaryDirectory() {
+    return Path.of(System.getProperty("java.io.tmpdir"));
+  }
+
+  public Path directory() {
+    return directory;
+  }
+
+  /** Returns the path of a file in this directory, without creating it. */
+  public Path resolve(String name) {
+    return directory.resolve(name);
+  }
+
+  @Override
+  public void close() throws IOException {
+    deleteTree();
+    ExitCleanup.forget(this);
+  }
+
+  private synchronized void deleteTree() throws IOException {
+    if (Files.notExists(directory)) {
+      return;
+    }
+    try (Stream<Path> tree = Files.walk(directory)) {
+      for (Path path : tree.sorted(Comparator.reverseOrder()).toList()) {
+        Files.deleteIfExists(path);
+      }
+    } catch (UncheckedIOException e) {
+      throw new IOException("Cannot remove " + directory + ": " + e.getMessage(), e);
+    }
+  }
+}
