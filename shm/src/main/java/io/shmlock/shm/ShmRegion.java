@@ -1,0 +1,211 @@
+package io.shmlock.shm;
+
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Names;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+
+/**
+ * A named block of shared bytes: little-endian, zero at first, and aligned to 128 bytes.
+ *
+ * <p>Plain accesses may have any offset, and suit data that a lock guards. The others order memory
+ * as the {@link java.lang.invoke.VarHandle} modes of the same names do, across processes too, and
+ * need an offset that is a multiple of the value's size.
+ *
+ * <p>Every access throws {@link IndexOutOfBoundsException} if it reaches outside the region, {@link
+ * IllegalArgumentException} if it is misaligned, and {@link IllegalStateException} once the file is
+ * closed and its last hold has ended. A region is safe for use by many threads.
+ */
+public final class ShmRegion {
+  private final Member member;
+  private final Memory memory;
+  private final String name;
+  private final long base;
+  private final long size;
+
+  ShmRegion(Member member, Entry entry) {
+    this.member = member;
+    memory = member.memory();
+    name = entry.name();
+    base = entry.body();
+    size = entry.size();
+  }
+
+  /** Returns the size in bytes. */
+  public long size() {
+    return size;
+  }
+
+  /** Reads a long with no ordering. */
+  public long getLong(long offset) {
+    return memory.getLong(locate(offset, Long.BYTES));
+  }
+
+  /** Reads a long before any later access of this thread. */
+  public long getLongAcquire(long offset) {
+    return memory.getLongAcquire(aligned(offset, Long.BYTES));
+  }
+
+  /** Reads a long as a volatile field is read. */
+  public long getLongVolatile(long offset) {
+    return memory.getLongVolatile(aligned(offset, Long.BYTES));
+  }
+
+  /** Writes a long with no ordering. */
+  public void putLong(long offset, long value) {
+    memory.putLong(locate(offset, Long.BYTES), value);
+  }
+
+  /** Writes a long after every earlier access of this thread. */
+  public void putLongRelease(long offset, long value) {
+    memory.putLongRelease(aligned(offset, Long.BYTES), value);
+  }
+
+  /** Writes a long as a volatile field is written. */
+  public void putLongVolatile(long offset, long value) {
+    memory.putLongVolatile(aligned(offset, Long.BYTES), value);
+  }
+
+  /** Atomically replaces a long if it equals {@code expected}, and says whether it did. */
+  public boolean compareAndSetLong(long offset, long expected, long value) {
+    return memory.compareAndSetLong(aligned(offset, Long.BYTES), expected, value);
+  }
+
+  /** Atomically adds to a long and returns its previous value. */
+  public long getAndAddLong(long offset, long delta) {
+    return memory.getAndAddLong(aligned(offset, Long.BYTES), delta);
+  }
+
+  /** Atomically replaces a long and returns its previous value. */
+  public long getAndSetLong(long offset, long value) {
+    return memory.getAndSetLong(aligned(offset, Long.BYTES), value);
+  }
+
+  /** Atomically replaces the bits set in {@code mask}, and returns the whole previous long. */
+  public long getAndSetLongMasked(long offset, long mask, long value) {
+    long before;
+    do {
+      before = getLongVolatile(offset);
+    } while (!compareAndSetLong(offset, before, (before & ~mask) | (value & mask)));
+    return before;
+  }
+
+  /** Reads an int with no ordering. */
+  public int getInt(long offset) {
+    return memory.getInt(locate(offset, Integer.BYTES));
+  }
+
+  /** Reads an int before any later access of this thread. */
+  public int getIntAcquire(long offset) {
+    return memory.getIntAcquire(aligned(offset, Integer.BYTES));
+  }
+
+  /** Reads an int as a volatile field is read. */
+  public int getIntVolatile(long offset) {
+    return memory.getIntVolatile(aligned(offset, Integer.BYTES));
+  }
+
+  /** Writes an int with no ordering. */
+  public void putInt(long offset, int value) {
+    memory.putInt(locate(offset, Integer.BYTES), value);
+  }
+
+  /** Writes an int after every earlier access of this thread. */
+  public void putIntRelease(long offset, int value) {
+    memory.putIntRelease(aligned(offset, Integer.BYTES), value);
+  }
+
+  /** Writes an int as a volatile field is written. */
+  public void putIntVolatile(long offset, int value) {
+    memory.putIntVolatile(aligned(offset, Integer.BYTES), value);
+  }
+
+  /** Atomically replaces an int if it equals {@code expected}, and says whether it did. */
+  public boolean compareAndSetInt(long offset, int expected, int value) {
+    return memory.compareAndSetInt(aligned(offset, Integer.BYTES), expected, value);
+  }
+
+  /** Atomically adds to an int and returns its previous value. */
+  public int getAndAddInt(long offset, int delta) {
+    return memory.getAndAddInt(aligned(offset, Integer.BYTES), delta);
+  }
+
+  /** Atomically replaces an int and returns its previous value. */
+  public int getAndSetInt(long offset, int value) {
+    return memory.getAndSetInt(aligned(offset, Integer.BYTES), value);
+  }
+
+  /** Atomically replaces the bits set in {@code mask}, and returns the whole previous int. */
+  public int getAndSetIntMasked(long offset, int mask, int value) {
+    int before;
+    do {
+      before = getIntVolatile(offset);
+    } while (!compareAndSetInt(offset, before, (before & ~mask) | (value & mask)));
+    return before;
+  }
+
+  /** Fills the array from the region, with no ordering. */
+  public void getBytes(long offset, byte[] into) {
+    getBytes(offset, into, 0, into.length);
+  }
+
+  /** Fills {@code length} bytes of the array, starting at {@code from}, with no ordering. */
+  public void getBytes(long offset, byte[] into, int from, int length) {
+    Objects.checkFromIndexSize(from, length, into.length);
+    memory.getBytes(locate(offset, length), into, from, length);
+  }
+
+  /** Copies the array into the region, with no ordering. */
+  public void putBytes(long offset, byte[] bytes) {
+    putBytes(offset, bytes, 0, bytes.length);
+  }
+
+  /** Copies {@code length} bytes of the array, starting at {@code from}, with no ordering. */
+  public void putBytes(long offset, byte[] bytes, int from, int length) {
+    Objects.checkFromIndexSize(from, length, bytes.length);
+    memory.putBytes(locate(offset, length), bytes, from, length);
+  }
+
+  /**
+   * Returns a new direct, little-endian buffer over the whole region. It keeps the file mapped
+   * while it is reachable, so it stays safe to touch after the file is closed.
+   */
+  public ByteBuffer asByteBuffer() {
+    return memory.slice(locate(0, 0), (int) size);
+  }
+
+  @Override
+  public String toString() {
+    return "ShmRegion[" + Names.quote(name) + ", " + size + " bytes]";
+  }
+
+  private long aligned(long offset, int length) {
+    long located = locate(offset, length);
+    if ((offset & (length - 1)) != 0) {
+      throw misaligned(offset, length);
+    }
+    return located;
+  }
+
+  private long locate(long offset, int length) {
+    member.checkPresent();
+    if (offset < 0 || offset > size - length) {
+      throw outside(offset, length);
+    }
+    return base + offset;
+  }
+
+  private IllegalArgumentException misaligned(long offset, int length) {
+    return new IllegalArgumentException(
+        "Cannot access offset %d of region %s atomically: it is not a multiple of %d."
+            .formatted(offset, Names.quote(name), length));
+  }
+
+  private IndexOutOfBoundsException outside(long offset, int length) {
+    return new IndexOutOfBoundsException(
+        "Cannot access %d bytes at offset %d of region %s: it has %d bytes."
+            .formatted(length, offset, Names.quote(name), size));
+  }
+}

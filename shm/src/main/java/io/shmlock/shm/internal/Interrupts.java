@@ -1,0 +1,9 @@
+package io.shmlock.shm.internal;
+
+/** What an interrupt does to a wait. */
+public enum Interrupts {
+  /** It ends the wait, and the thread's flag is cleared. */
+  END_WAIT,
+  /** The wait goes on, and the flag is set when it is over. */
+  DEFERRED
+}

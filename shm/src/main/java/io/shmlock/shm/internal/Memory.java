@@ -1,0 +1,53 @@
+package io.shmlock.shm.internal;
+
+import java.nio.ByteBuffer;
+
+/**
+ * The bytes of the file, little-endian, addressed by offset from its start. Each method has the
+ * ordering of the {@link java.lang.invoke.VarHandle} mode in its name; those that read and write in
+ * one step are sequentially consistent. All but plain accesses must be aligned.
+ */
+public interface Memory {
+  long getLong(long offset);
+
+  long getLongAcquire(long offset);
+
+  long getLongVolatile(long offset);
+
+  void putLong(long offset, long value);
+
+  void putLongRelease(long offset, long value);
+
+  void putLongVolatile(long offset, long value);
+
+  boolean compareAndSetLong(long offset, long expected, long value);
+
+  long getAndAddLong(long offset, long delta);
+
+  long getAndSetLong(long offset, long value);
+
+  int getInt(long offset);
+
+  int getIntAcquire(long offset);
+
+  int getIntVolatile(long offset);
+
+  void putInt(long offset, int value);
+
+  void putIntRelease(long offset, int value);
+
+  void putIntVolatile(long offset, int value);
+
+  boolean compareAndSetInt(long offset, int expected, int value);
+
+  int getAndAddInt(long offset, int delta);
+
+  int getAndSetInt(long offset, int value);
+
+  void getBytes(long offset, byte[] into, int from, int length);
+
+  void putBytes(long offset, byte[] bytes, int from, int length);
+
+  /** A little-endian view of a range, which keeps the memory mapped for as long as it lives. */
+  ByteBuffer slice(long offset, int length);
+}

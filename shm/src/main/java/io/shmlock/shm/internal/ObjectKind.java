@@ -1,0 +1,29 @@
+package io.shmlock.shm.internal;
+
+/** The register of kind codes. What a kind's bytes mean is known to its own module alone. */
+public enum ObjectKind {
+  REGION(1, "region"),
+  LOCK(2, "lock");
+
+  private final int code;
+  private final String label;
+
+  ObjectKind(int code, String label) {
+    this.code = code;
+    this.label = label;
+  }
+
+  public int code() {
+    return code;
+  }
+
+  /** Names any code, also one that a later release wrote. */
+  public static String label(int code) {
+    for (ObjectKind kind : values()) {
+      if (kind.code == code) {
+        return kind.label;
+      }
+    }
+    return "object of kind " + code;
+  }
+}

@@ -1,0 +1,112 @@
+package io.shmlock.shm.internal.linux;
+
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Threads;
+import io.shmlock.shm.internal.Waiting;
+import java.util.concurrent.atomic.AtomicLongArray;
+
+/** Waiting on real processors and futexes. */
+final class FutexWaiting implements Waiting {
+  private static final int POLLS_PER_CLOCK_READ = 16;
+  private static final long MIN_DYING_SLEEP_NANOS = 50_000;
+
+  private final MappedMemory memory;
+  private final int slots;
+
+  /** For each slot, the last participant whose alarm was heard here, and when that first was. */
+  private final AtomicLongArray alarmed;
+
+  private final AtomicLongArray alarmedAtNanos;
+
+  FutexWaiting(MappedMemory memory, int slots) {
+    this.memory = memory;
+    this.slots = slots;
+    alarmed = new AtomicLongArray(slots);
+    alarmedAtNanos = new AtomicLongArray(slots);
+  }
+
+  @Override
+  public long nanoTime() {
+    return System.nanoTime();
+  }
+
+  @Override
+  public void spin(long nanos) {
+    long start = System.nanoTime();
+    do {
+      Thread.onSpinWait();
+    } while (System.nanoTime() - start < nanos);
+  }
+
+  @Override
+  public void spinWhile(long offset, long value, long nanos) {
+    // The first polls come before any clock read, which can cost as much as a hand-over.
+    if (changesSoon(offset, value)) {
+      return;
+    }
+    long start = System.nanoTime();
+    boolean changed = false;
+    while (!changed && System.nanoTime() - start < nanos) {
+      changed = changesSoon(offset, value);
+    }
+  }
+
+  @Override
+  public void yieldProcessor() {
+    Thread.yield();
+  }
+
+  @Override
+  public void sleep(long offset, int expected, long watched, long nanos) {
+    if (Threads.currentIsVirtual()) {
+      SleepProxies.sleep(() -> sleepInKernel(offset, expected, watched, nanos), nanos);
+    } else {
+      sleepInKernel(offset, expected, watched, nanos);
+    }
+  }
+
+  @Override
+  public void wake(long offset) {
+    Futex.wake(memory.address() + offset);
+  }
+
+  private boolean changesSoon(long offset, long value) {
+    for (int poll = 0; poll < POLLS_PER_CLOCK_READ; poll++) {
+      if (memory.getLongAcquire(offset) != value) {
+        return true;
+      }
+      Thread.onSpinWait();
+    }
+    return false;
+  }
+
+  private void sleepInKernel(long offset, int expected, long watched, long nanos) {
+    long address = memory.address() + offset;
+    int slot = Participant.slot(watched);
+    if (watched == Participant.NOBODY || slot >= slots) {
+      Futex.await(address, expected, nanos);
+      return;
+    }
+    long lifeWord = Alarm.lifeWord(slot);
+    int life = memory.getIntVolatile(lifeWord);
+    if (Alarm.hasRung(life)) {
+      Futex.await(address, expected, Math.min(nanos, dyingSleepNanos(watched)));
+      return;
+    }
+    Futex.awaitEither(address, expected, memory.address() + lifeWord, life, nanos);
+    if (Alarm.hasRung(memory.getIntVolatile(lifeWord))) {
+      wake(lifeWord); // The kernel wakes only one sleeper.
+    }
+  }
+
+  /** Proof follows an alarm soon as a rule, but nothing announces it, so the sleeper polls. */
+  private long dyingSleepNanos(long watched) {
+    int slot = Participant.slot(watched);
+    long now = System.nanoTime();
+    if (alarmed.get(slot) != watched) {
+      alarmedAtNanos.set(slot, now);
+      alarmed.set(slot, watched);
+    }
+    return Math.max(MIN_DYING_SLEEP_NANOS, (now - alarmedAtNanos.get(slot)) / 8);
+  }
+}

@@ -1,0 +1,85 @@
+package io.shmlock.shm.internal.linux;
+
+import io.shmlock.shm.internal.Member;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one thread that an open file has. Its death rings the slot's alarm, and while it lives it
+ * releases what ended threads left held.
+ */
+final class Keeper {
+  private static final long MIN_PAUSE_NANOS = 100_000_000;
+  private static final long MAX_PAUSE_NANOS = 2_000_000_000;
+
+  /** With very many objects, sweeps are spaced so as to take about this fraction of the time. */
+  private static final long PAUSE_PER_SWEEP_TIME = 500;
+
+  private final CompletableFuture<Alarm> alarm = new CompletableFuture<>();
+  private final Thread thread;
+  private volatile @Nullable Member member;
+  private volatile boolean stopped;
+
+  Keeper(MappedMemory memory) {
+    thread = daemon("shmlock-keeper", () -> run(memory));
+    thread.start();
+  }
+
+  static Thread daemon(String name, Runnable task) {
+    Thread thread = new Thread(null, task, name, 0, false);
+    thread.setDaemon(true);
+    return thread;
+  }
+
+  Alarm alarm() {
+    return alarm.join();
+  }
+
+  void keep(Member kept) {
+    member = kept;
+  }
+
+  void stop() {
+    stopped = true;
+    LockSupport.unpark(thread);
+  }
+
+  private void run(MappedMemory memory) {
+    Alarm own;
+    try {
+      own = new Alarm(memory);
+    } catch (RuntimeException | Error e) {
+      alarm.completeExceptionally(e);
+      return;
+    }
+    try {
+      alarm.complete(own);
+      long pauseNanos = MIN_PAUSE_NANOS;
+      while (!stopped) {
+        LockSupport.parkNanos(this, pauseNanos);
+        Thread.interrupted(); // Only stop() ends this thread, and the flag would cut every park.
+        long start = System.nanoTime();
+        sweep();
+        long spaced = (System.nanoTime() - start) * PAUSE_PER_SWEEP_TIME;
+        pauseNanos = Math.min(Math.max(spaced, MIN_PAUSE_NANOS), MAX_PAUSE_NANOS);
+      }
+    } finally {
+      own.unregister();
+    }
+  }
+
+  private void sweep() {
+    Member kept = member;
+    if (kept == null) {
+      return;
+    }
+    try {
+      kept.sweep();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      System.getLogger("io.shmlock")
+          .log(Level.WARNING, "Cannot release the holds of ended threads; will try again.", e);
+    }
+  }
+}

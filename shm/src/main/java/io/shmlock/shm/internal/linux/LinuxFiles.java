@@ -1,0 +1,171 @@
+package io.shmlock.shm.internal.linux;
+
+import io.shmlock.shm.internal.Directory;
+import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.Inspection;
+import io.shmlock.shm.internal.Machine;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Names;
+import io.shmlock.shm.internal.SlotTable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileSystems;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.OptionalInt;
+
+/** Opens a path and puts the Linux parts together. Nothing is written until all checks pass. */
+public final class LinuxFiles {
+  private static final int OWNER_ONLY = 0b110_000_000;
+
+  /** File systems on which mappings or locks are not one host's alone, by magic number. */
+  private static final Map<Integer, String> REFUSED_FILE_SYSTEMS =
+      Map.of(
+          0x6969, "NFS",
+          0x517B, "SMB",
+          0xFE534D42, "SMB",
+          0xFF534D42, "SMB",
+          0x65735546, "FUSE",
+          0x01021997, "9P",
+          0x00C36400, "Ceph");
+
+  private LinuxFiles() {}
+
+  /**
+   * Creates or joins the file.
+   *
+   * @param wanted the layout, should the file be new
+   * @param mode its permissions then, if the caller chose any
+   */
+  public static Member join(Path path, FileLayout wanted, OptionalInt mode) throws IOException {
+    checkPlatform(path);
+    try (Descriptor file = openOrCreate(path, mode.orElse(OWNER_ONLY))) {
+      checkPlace(file);
+      FileLayout layout = Creation.finish(file, wanted, () -> applyChosenMode(file, mode));
+      MappedMemory memory = MappedMemory.map(file, layout.capacity(), MappedMemory.READ_WRITE);
+      new Directory(memory, layout).forEach(entry -> {});
+      return takeSlot(path, layout, memory, reopen(path, file, Descriptor.READ_WRITE));
+    } catch (UncheckedIOException e) {
+      throw cannot("open", path, e.getCause());
+    } catch (IOException e) {
+      throw cannot("open", path, e);
+    }
+  }
+
+  /** Maps an existing file read-only. */
+  public static Inspection inspect(Path path) throws IOException {
+    checkPlatform(path);
+    try (Descriptor file = Descriptor.open(path, Descriptor.READ_ONLY, 0)) {
+      checkPlace(file);
+      FileLayout layout = Creation.finishedLayout(file);
+      MappedMemory memory = MappedMemory.map(file, layout.capacity(), MappedMemory.READ_ONLY);
+      Directory directory = new Directory(memory, layout);
+      directory.forEach(entry -> {});
+      Descriptor probe = reopen(path, file, Descriptor.READ_ONLY);
+      DeathProof proof = new DeathProof(probe, memory, layout.slots(), null);
+      SlotTable slots = new SlotTable(memory, proof, layout.slots());
+      return new Inspection(layout, memory, slots, directory, probe::close);
+    } catch (IOException e) {
+      throw cannot("read", path, e);
+    }
+  }
+
+  private static Member takeSlot(Path path, FileLayout layout, MappedMemory memory, Descriptor own)
+      throws IOException {
+    Keeper keeper = null;
+    try {
+      keeper = new Keeper(memory);
+      Machine machine =
+          new Machine(
+              Names.printable(path.toString()),
+              layout,
+              memory,
+              new FutexWaiting(memory, layout.slots()),
+              new DeathProof(own, memory, layout.slots(), keeper),
+              own);
+      Member member = new Member(machine, ProcFiles.self());
+      keeper.keep(member);
+      return member;
+    } catch (IOException | RuntimeException | Error e) {
+      if (keeper != null) {
+        keeper.stop();
+      }
+      own.close();
+      throw e;
+    }
+  }
+
+  private static Descriptor openOrCreate(Path path, int mode) throws IOException {
+    Descriptor file;
+    try {
+      file = Descriptor.open(path, Descriptor.CREATE_NEW, mode);
+    } catch (Descriptor.Failure e) {
+      if (e.errno() != Syscall.EEXIST) {
+        throw e;
+      }
+      return Descriptor.open(path, Descriptor.READ_WRITE, 0);
+    }
+    try {
+      file.setMode(mode); // Whatever the umask.
+      return file;
+    } catch (IOException e) {
+      file.close();
+      throw e;
+    }
+  }
+
+  /** An empty file that was made beforehand keeps its permissions, unless the caller chose some. */
+  private static void applyChosenMode(Descriptor file, OptionalInt mode) throws IOException {
+    try {
+      if (mode.isPresent()) {
+        file.setMode(mode.getAsInt());
+      }
+    } catch (Descriptor.Failure e) {
+      if (e.errno() != Syscall.EPERM) { // Another user's file has that user's permissions.
+        throw e;
+      }
+    }
+  }
+
+  /**
+   * A mapping keeps its description, and so its locks, until it is unmapped; slots need another.
+   */
+  private static Descriptor reopen(Path path, Descriptor first, int access) throws IOException {
+    Descriptor second = Descriptor.open(path, access, 0);
+    try {
+      if (!second.status().isSameFile(first.status())) {
+        throw new IOException("it was replaced while it was being opened. Try again.");
+      }
+      return second;
+    } catch (IOException e) {
+      second.close();
+      throw e;
+    }
+  }
+
+  private static void checkPlace(Descriptor file) throws IOException {
+    if (!file.status().isRegularFile()) {
+      throw new IOException("it is a directory, device or pipe. Give the path of a regular file.");
+    }
+    String refused = REFUSED_FILE_SYSTEMS.get(file.fileSystem());
+    if (refused != null) {
+      throw new IOException(
+          "it is on " + refused + ", where locks cannot be trusted. Use /dev/shm or a local disk.");
+    }
+  }
+
+  private static void checkPlatform(Path path) throws IOException {
+    if (!path.getFileSystem().equals(FileSystems.getDefault())) {
+      throw cannot("open", path, new IOException("it is not in the host's file system."));
+    }
+    if (!Syscall.isSupported()) {
+      throw cannot("open", path, new IOException("shmlock needs Linux on x86-64 or AArch64."));
+    }
+  }
+
+  private static IOException cannot(String verb, Path path, IOException reason) {
+    return new IOException(
+        "Cannot " + verb + " " + Names.printable(path.toString()) + ": " + reason.getMessage(),
+        reason);
+  }
+}

@@ -1,0 +1,137 @@
+package io.shmlock.shm.internal.linux;
+
+import com.sun.jna.Pointer;
+import io.shmlock.shm.internal.Memory;
+import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.lang.ref.Cleaner;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/**
+ * A mapping of the whole file. It is never unmapped by hand, since a thread may still touch it: the
+ * collector does that once the buffer and every slice of it are unreachable.
+ */
+record MappedMemory(ByteBuffer buffer, long address) implements Memory {
+  static final int READ_ONLY = 1;
+  static final int READ_WRITE = 3;
+
+  private static final Cleaner UNMAPPER = Cleaner.create();
+  private static final VarHandle LONGS =
+      MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final VarHandle INTS =
+      MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
+
+  static MappedMemory map(Descriptor file, long length, int protection) throws IOException {
+    long address = file.map(length, protection);
+    ByteBuffer buffer = new Pointer(address).getByteBuffer(0, length);
+    UNMAPPER.register(buffer, () -> Syscall.MUNMAP.call(address, length));
+    return new MappedMemory(buffer, address);
+  }
+
+  @Override
+  public long getLong(long offset) {
+    return (long) LONGS.get(buffer, (int) offset);
+  }
+
+  @Override
+  public long getLongAcquire(long offset) {
+    return (long) LONGS.getAcquire(buffer, (int) offset);
+  }
+
+  @Override
+  public long getLongVolatile(long offset) {
+    return (long) LONGS.getVolatile(buffer, (int) offset);
+  }
+
+  @Override
+  public void putLong(long offset, long value) {
+    LONGS.set(buffer, (int) offset, value);
+  }
+
+  @Override
+  public void putLongRelease(long offset, long value) {
+    LONGS.setRelease(buffer, (int) offset, value);
+  }
+
+  @Override
+  public void putLongVolatile(long offset, long value) {
+    LONGS.setVolatile(buffer, (int) offset, value);
+  }
+
+  @Override
+  public boolean compareAndSetLong(long offset, long expected, long value) {
+    return LONGS.compareAndSet(buffer, (int) offset, expected, value);
+  }
+
+  @Override
+  public long getAndAddLong(long offset, long delta) {
+    return (long) LONGS.getAndAdd(buffer, (int) offset, delta);
+  }
+
+  @Override
+  public long getAndSetLong(long offset, long value) {
+    return (long) LONGS.getAndSet(buffer, (int) offset, value);
+  }
+
+  @Override
+  public int getInt(long offset) {
+    return (int) INTS.get(buffer, (int) offset);
+  }
+
+  @Override
+  public int getIntAcquire(long offset) {
+    return (int) INTS.getAcquire(buffer, (int) offset);
+  }
+
+  @Override
+  public int getIntVolatile(long offset) {
+    return (int) INTS.getVolatile(buffer, (int) offset);
+  }
+
+  @Override
+  public void putInt(long offset, int value) {
+    INTS.set(buffer, (int) offset, value);
+  }
+
+  @Override
+  public void putIntRelease(long offset, int value) {
+    INTS.setRelease(buffer, (int) offset, value);
+  }
+
+  @Override
+  public void putIntVolatile(long offset, int value) {
+    INTS.setVolatile(buffer, (int) offset, value);
+  }
+
+  @Override
+  public boolean compareAndSetInt(long offset, int expected, int value) {
+    return INTS.compareAndSet(buffer, (int) offset, expected, value);
+  }
+
+  @Override
+  public int getAndAddInt(long offset, int delta) {
+    return (int) INTS.getAndAdd(buffer, (int) offset, delta);
+  }
+
+  @Override
+  public int getAndSetInt(long offset, int value) {
+    return (int) INTS.getAndSet(buffer, (int) offset, value);
+  }
+
+  @Override
+  public void getBytes(long offset, byte[] into, int from, int length) {
+    buffer.get((int) offset, into, from, length);
+  }
+
+  @Override
+  public void putBytes(long offset, byte[] bytes, int from, int length) {
+    buffer.put((int) offset, bytes, from, length);
+  }
+
+  @Override
+  public ByteBuffer slice(long offset, int length) {
+    return buffer.slice((int) offset, length).order(ByteOrder.LITTLE_ENDIAN);
+  }
+}

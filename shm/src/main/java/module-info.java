@@ -1,0 +1,11 @@
+/** The mapped file: atomics, process slots, proof of death, sleep and wake, named objects. */
+@SuppressWarnings({"module", "requires-automatic"})
+module io.shmlock.shm {
+  requires com.sun.jna;
+  requires transitive org.jspecify;
+
+  exports io.shmlock.shm;
+  exports io.shmlock.shm.internal to
+      io.shmlock.sim,
+      io.shmlock.locks;
+}
