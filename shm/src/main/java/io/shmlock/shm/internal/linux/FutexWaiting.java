@@ -52,6 +52,7 @@ final class FutexWaiting implements Waiting {
   }
 
   @Override
+  @SuppressWarnings("ThreadPriorityCheck") // A hint for speed; nothing relies on it.
   public void yieldProcessor() {
     Thread.yield();
   }
