@@ -12,6 +12,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.FileSystems;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalInt;
 
 /** Opens a path and puts the Linux parts together. Nothing is written until all checks pass. */
@@ -46,7 +47,7 @@ public final class LinuxFiles {
       new Directory(memory, layout).forEach(entry -> {});
       return takeSlot(path, layout, memory, reopen(path, file, Descriptor.READ_WRITE));
     } catch (UncheckedIOException e) {
-      throw cannot("open", path, e.getCause());
+      throw cannot("open", path, Objects.requireNonNull(e.getCause()));
     } catch (IOException e) {
       throw cannot("open", path, e);
     }

@@ -7,6 +7,7 @@ import com.sun.jna.Platform;
  * The system calls that we make, with their numbers on x86-64 and AArch64. All go through libc's
  * {@code syscall}, so that no wrapper's version matters. A failure returns the negated errno.
  */
+@SuppressWarnings("UnsafeFinalization") // Enum constants are never collected.
 enum Syscall {
   PREAD(17, 67),
   PWRITE(18, 68),
