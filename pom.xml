@@ -19,6 +19,7 @@
 
   <modules>
     <module>shm</module>
+    <module>sim</module>
     <module>locks</module>
     <module>ipc-demo</module>
     <module>bench</module>
@@ -41,6 +42,11 @@
       <dependency>
         <groupId>io.shmlock</groupId>
         <artifactId>shmlock-shm</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.shmlock</groupId>
+        <artifactId>shmlock-sim</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -230,6 +236,29 @@
       </activation>
       <build>
         <directory>${project.basedir}/target/quick</directory>
+      </build>
+    </profile>
+
+    <!-- -Dsim.deep makes the simulator try every schedule within its bounds, however long it takes. -->
+    <profile>
+      <id>deep-simulation</id>
+      <activation>
+        <property>
+          <name>sim.deep</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <groups>simulation</groups>
+              <systemPropertyVariables>
+                <junit.jupiter.execution.timeout.mode>disabled</junit.jupiter.execution.timeout.mode>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
       </build>
     </profile>
 

@@ -22,5 +22,10 @@
       <groupId>org.agrona</groupId>
       <artifactId>agrona</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-sim</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

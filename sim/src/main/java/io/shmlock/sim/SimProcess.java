@@ -1,0 +1,59 @@
+package io.shmlock.sim;
+
+import io.shmlock.shm.ShmFile;
+import java.io.IOException;
+
+/**
+ * A simulated process with one thread. Only one runs at a time, so a scenario can keep its own
+ * records in plain Java objects; any exception that leaves a body fails the run.
+ */
+public interface SimProcess {
+  /** The program of a process. */
+  @FunctionalInterface
+  interface Body {
+    /** Runs it. It must wait only through the library or {@link SimProcess#work}. */
+    void run() throws Exception;
+  }
+
+  /** Returns the name that traces show. */
+  String name();
+
+  /** Returns this process's opening of the file. It joins on first use and after closing. */
+  ShmFile file() throws IOException;
+
+  /**
+   * Sets what the process does. It must finish unless it is killed. After that the process stays
+   * alive, and keeps whatever it holds.
+   */
+  void start(Body body);
+
+  /** The same for a final check, which runs undisturbed once all others are finished or dead. */
+  void startLast(Body body);
+
+  /** Lets virtual time pass and the others run. For the process's own body. */
+  void work(long nanos);
+
+  /** Adds a line to the trace. For the process's own body. */
+  void note(String text);
+
+  /** Kills the process, with prompt proof. Called from its own body, it does not return. */
+  void kill();
+
+  /** Stops the process for this long, from its next step on. */
+  void stop(long nanos);
+
+  /** Interrupts the process's thread. */
+  void interrupt();
+
+  /** Returns whether the process has been killed, whether or not there is proof yet. */
+  boolean isKilled();
+
+  /** Returns how often the library has made it spin or sleep. */
+  int waits();
+
+  /** Returns how often it has changed the shared memory. */
+  int writes();
+
+  /** Returns for how long it has been stopped or preempted when it had something to do. */
+  long stalledNanos();
+}

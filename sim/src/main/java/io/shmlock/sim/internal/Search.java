@@ -1,0 +1,133 @@
+package io.shmlock.sim.internal;
+
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.Coverage;
+import io.shmlock.sim.Scenario;
+import io.shmlock.sim.SimulationFailure;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/*
+ * No state is saved: every schedule is run from the start. The schedules form a tree, in which a
+ * child is its parent plus one later deviation, so each is met exactly once.
+ */
+
+/** Runs one scenario under many schedules, counts, and explains the first failure. */
+public final class Search implements AutoCloseable {
+  private final Scenario scenario;
+  private final long seed;
+  private final Random random;
+  private final Workers workers = new Workers();
+  private final Set<Long> states = new HashSet<>();
+  private Coverage coverage = Coverage.NONE;
+
+  public Search(Scenario scenario, long seed) {
+    this.scenario = scenario;
+    this.seed = seed;
+    random = new Random(seed);
+  }
+
+  /** Walks the tree, taking at most {@code fanOut} children of a schedule that is disturbed. */
+  public Coverage systematic(Bounds bounds, int fanOut) {
+    descend(Schedule.DEFAULT, check(Schedule.DEFAULT).points(), bounds, fanOut);
+    return coverage;
+  }
+
+  public Coverage random(Bounds bounds, long runs) {
+    int points = check(Schedule.DEFAULT).points().size();
+    for (long done = 0; done < runs; done++) {
+      check(new RandomChooser(random, bounds, points));
+    }
+    return coverage;
+  }
+
+  public String replay(Schedule schedule) {
+    Trace trace = new Trace();
+    Scheduler run = execute(schedule, trace);
+    Throwable failure = run.failure();
+    if (failure != null) {
+      throw explain(failure, schedule, trace.toString());
+    }
+    if (run.points().size() < schedule.firstOpenPoint()) {
+      throw new IllegalArgumentException(
+          "\"" + schedule + "\" does not fit this scenario and this code: the run ends sooner.");
+    }
+    return trace.toString();
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+  }
+
+  private void descend(Schedule parent, List<Point> points, Bounds bounds, int fanOut) {
+    Bounds left = parent.leftOf(bounds);
+    List<Deviation> children = new ArrayList<>();
+    for (Point point : points.subList(parent.firstOpenPoint(), points.size())) {
+      children.addAll(point.options(left));
+    }
+    if (!left.equals(bounds) && children.size() > fanOut) {
+      Collections.shuffle(children, random);
+      children = children.subList(0, fanOut);
+    }
+    for (Deviation deviation : children) {
+      Schedule child = parent.then(deviation);
+      List<Point> childPoints = check(child).points();
+      int fork = deviation.point();
+      if (fork >= childPoints.size() || !childPoints.get(fork).equals(points.get(fork))) {
+        throw new IllegalStateException(
+            ("The scenario took other steps when it was run again with \"%s\". Keep it free of real"
+                    + " time, unseeded chance and state that outlives a run.")
+                .formatted(child));
+      }
+      descend(child, childPoints, bounds, fanOut);
+    }
+  }
+
+  private Scheduler check(Chooser chooser) {
+    int known = states.size();
+    Scheduler run = execute(chooser, null);
+    Schedule taken = run.taken();
+    Throwable failure = run.failure();
+    if (failure != null) {
+      // Tracing is slow, so only the failed schedule is traced, in a second run.
+      if (!workers.isStuck()) {
+        replay(taken);
+      }
+      throw explain(failure, taken, "There is no trace, because the run could not be repeated.");
+    }
+    coverage =
+        coverage.plus(
+            new Coverage(
+                1,
+                run.steps(),
+                states.size() - known,
+                Math.min(1, taken.count(Action::kills)),
+                Math.min(1, taken.count(Action::pauses))));
+    return run;
+  }
+
+  private Scheduler execute(Chooser chooser, @Nullable Trace trace) {
+    Scheduler scheduler = new Scheduler(workers, chooser, trace);
+    try {
+      scenario.setUp(new Host(scheduler, states::add));
+    } catch (Exception e) {
+      throw new IllegalStateException("Cannot set the scenario up: " + e, e);
+    }
+    scheduler.run();
+    return scheduler;
+  }
+
+  private SimulationFailure explain(Throwable failure, Schedule schedule, String trace) {
+    return new SimulationFailure(
+        "%s%nSeed %d. Repeat this run with replay(\"%s\").%n%s"
+            .formatted(failure, seed, schedule, trace),
+        schedule.toString(),
+        failure);
+  }
+}
