@@ -1,0 +1,109 @@
+package io.shmlock.testing;
+
+import io.shmlock.shm.ShmFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.ThreadFactory;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * A fresh file for each test, and the threads and JVMs that act on it. All is cleaned up
+ * afterwards.
+ *
+ * <pre>{@code
+ * @RegisterExtension final Stage stage = new Stage();
+ *
+ * ChildJvm holder = stage.jvm();
+ * holder.run(file -> ShmLock.open(file, "book").lock());
+ * Pending<Void> waiting = stage.jvm().begin(file -> ShmLock.open(file, "book").lock());
+ * holder.kill();
+ * waiting.get();
+ * }</pre>
+ */
+public final class Stage implements BeforeEachCallback, AfterEachCallback {
+  private final List<ShmFile> files = new ArrayList<>();
+  private final List<ThreadActor> threads = new ArrayList<>();
+  private final List<ChildJvm> jvms = new ArrayList<>();
+  private Path directory;
+  private ShmFile file;
+
+  @Override
+  public void beforeEach(ExtensionContext context) throws IOException {
+    Path memory = Path.of("/dev/shm");
+    Path parent = Files.isWritable(memory) ? memory : Path.of(System.getProperty("java.io.tmpdir"));
+    directory = Files.createTempDirectory(parent, "shmlock-test-");
+  }
+
+  /** The file's path, alone in its directory. Nothing is there until somebody opens it. */
+  public Path path() {
+    return directory.resolve("file");
+  }
+
+  /** The test's own opening of the file, the same on every call. */
+  public ShmFile file() throws IOException {
+    if (file == null) {
+      file = open();
+    }
+    return file;
+  }
+
+  /** Opens the file once more, as another participant. */
+  public ShmFile open() throws IOException {
+    return open(ShmFile.Options.defaults());
+  }
+
+  public ShmFile open(ShmFile.Options options) throws IOException {
+    ShmFile opened = ShmFile.open(path(), options);
+    files.add(opened);
+    return opened;
+  }
+
+  /** A new platform thread that acts on that opening. */
+  public ThreadActor thread(ShmFile opening) {
+    return thread(opening, Thread::new);
+  }
+
+  public ThreadActor thread(ShmFile opening, ThreadFactory factory) {
+    ThreadActor actor = new ThreadActor(opening, factory);
+    threads.add(actor);
+    return actor;
+  }
+
+  /** Another process, which opens the file for its first task. It may have served earlier tests. */
+  public ChildJvm jvm() throws IOException {
+    ChildJvm jvm = new ChildJvm(ChildLink.lease(), path());
+    jvms.add(jvm);
+    return jvm;
+  }
+
+  public List<ChildJvm> jvms(int count) throws IOException {
+    List<ChildJvm> some = new ArrayList<>();
+    while (some.size() < count) {
+      some.add(jvm());
+    }
+    return some;
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) throws Exception {
+    Thread.interrupted(); // A failed test may have left the flag set.
+    try {
+      jvms.forEach(ChildJvm::dismiss);
+      files.forEach(ShmFile::close);
+      threads.forEach(ThreadActor::end);
+    } finally {
+      try (Stream<Path> tree = Files.walk(directory)) {
+        for (Path path : tree.sorted(Comparator.reverseOrder()).toList()) {
+          Files.delete(path);
+        }
+      }
+    }
+  }
+}

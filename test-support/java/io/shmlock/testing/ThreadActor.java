@@ -1,0 +1,34 @@
+package io.shmlock.testing;
+
+import io.shmlock.shm.ShmFile;
+import java.util.concurrent.ThreadFactory;
+
+/** An actor in this JVM. Its tasks may capture anything. */
+public final class ThreadActor implements Actor {
+  private final ShmFile file;
+  private final Worker worker;
+
+  ThreadActor(ShmFile file, ThreadFactory factory) {
+    this.file = file;
+    worker = new Worker(factory);
+  }
+
+  @Override
+  public <T> Pending<T> start(Task<T> task) {
+    return new Pending<>(worker.submit(() -> task.call(file)));
+  }
+
+  @Override
+  public void interrupt() {
+    worker.thread().interrupt();
+  }
+
+  public Thread thread() {
+    return worker.thread();
+  }
+
+  /** Interrupts any task and waits for the thread to end. It releases nothing first. */
+  public void end() {
+    worker.end();
+  }
+}
