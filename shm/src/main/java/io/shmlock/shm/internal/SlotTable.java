@@ -66,7 +66,12 @@ public final class SlotTable {
   /** Whether the participant has left or is provably dead. Once true, it stays true. */
   public boolean isDead(long participant) {
     int slot = Participant.slot(participant);
-    return slot >= size || state(slot) != (participant | LIVE) || liveness.hasEnded(participant);
+    long live = participant | LIVE;
+    // The second look is for a successor that joined meanwhile and showed life in its place.
+    return slot >= size
+        || state(slot) != live
+        || liveness.hasEnded(participant)
+        || state(slot) != live;
   }
 
   /** The last participant to join the slot, dead or alive; nobody if it left in good order. */

@@ -48,6 +48,7 @@ final class Creation {
     try {
       byte[] start = file.readStart(Header.SIZE);
       if (start.length == 0 || !Header.decode(start).finished()) {
+        checkUnused(file);
         preparation.run();
         build(file, wanted);
       }
@@ -73,6 +74,14 @@ final class Creation {
           "it is cut short, to " + size + " of " + header.layout().capacity() + " bytes");
     }
     return header.layout();
+  }
+
+  /** Building a file that was emptied under its users would hand out the locks that they hold. */
+  private static void checkUnused(Descriptor file) throws IOException {
+    long from = FileLayout.slotRecord(0);
+    if (!file.isProvablyUnlocked(from, FileLayout.slotRecord(FileLayout.MAX_SLOTS) - from)) {
+      throw new DamagedFileException("it was emptied while processes had it open");
+    }
   }
 
   private static void build(Descriptor file, FileLayout layout) throws IOException {

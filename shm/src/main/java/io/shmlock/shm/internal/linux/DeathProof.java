@@ -85,7 +85,7 @@ final class DeathProof implements Liveness {
       return false;
     }
     long record = FileLayout.slotRecord(slot);
-    if (descriptor.isProvablyUnlocked(record + LIFE_BYTE)
+    if (descriptor.isProvablyUnlocked(record + LIFE_BYTE, 1)
         || (Alarm.hasRung(life) && provesExit(record))) {
       ended.set(slot, participant);
       return true;

@@ -56,6 +56,7 @@ final class Descriptor implements Storage, AutoCloseable {
       return switch (errno) {
         case Syscall.ENOSPC -> " The file system is full: free some space or choose another.";
         case Syscall.EACCES -> " To share a file between users, create it with group permissions.";
+        case Syscall.ENOENT -> " Check the path.";
         case Syscall.EISDIR -> " Give the path of a file.";
         default -> "";
       };
@@ -141,9 +142,11 @@ final class Descriptor implements Storage, AutoCloseable {
     Syscall.FCNTL.call(number, F_OFD_SETLK, flock(F_UNLCK, 0, 0));
   }
 
-  /** Whether the kernel says that no other description locks the byte. A failure proves nothing. */
-  synchronized boolean isProvablyUnlocked(long offset) {
-    long[] flock = flock(F_WRLCK, offset, 1);
+  /**
+   * Whether the kernel says that no other description locks the bytes. A failure proves nothing.
+   */
+  synchronized boolean isProvablyUnlocked(long offset, long length) {
+    long[] flock = flock(F_WRLCK, offset, length);
     return Syscall.FCNTL.call(number, F_OFD_GETLK, flock) == 0 && (short) flock[0] == F_UNLCK;
   }
 
