@@ -1,0 +1,154 @@
+package io.shmlock.shm;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import io.shmlock.shm.internal.Attachment;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.Stage;
+import java.io.File;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class CloseTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  private static final class Hold implements Attachment {
+    volatile boolean held = true;
+    volatile boolean orphaned;
+
+    @Override
+    public boolean isInUse() {
+      return held;
+    }
+
+    @Override
+    public void releaseOrphans() {
+      if (orphaned) {
+        held = false;
+      }
+    }
+  }
+
+  @Test
+  void aClosedFileRefusesNewObjects() throws IOException {
+    stage.file().close();
+
+    assertThatIllegalStateException()
+        .isThrownBy(() -> stage.file().region("data", 8))
+        .withMessageContainingAll(stage.path().toString(), "closed");
+  }
+
+  @Test
+  void closingAgainLeavesTheSlotsNextUserAlone() throws IOException {
+    Member onlooker = FileAccess.memberOf(stage.file());
+    ShmFile first = stage.open();
+    first.close();
+    Member next = FileAccess.memberOf(stage.open());
+
+    first.close();
+
+    assertThat(next.slot()).isEqualTo(FileAccess.memberOf(first).slot());
+    assertThat(onlooker.slots().isDead(next.id())).isFalse();
+  }
+
+  @Test
+  void aHoldKeepsTheSlotAndTheRegions() throws IOException {
+    Member onlooker = FileAccess.memberOf(stage.open());
+    Member member = FileAccess.memberOf(stage.file());
+    ShmRegion region = stage.file().region("data", 8);
+    Hold hold = holdIn(member);
+
+    stage.file().close();
+    assertThat(region.getAndAddLong(0, 1)).isZero();
+    assertThat(onlooker.slots().isDead(member.id())).isFalse();
+
+    hold.held = false;
+    member.useEnded();
+    assertThat(onlooker.slots().isDead(member.id())).isTrue();
+    assertThatIllegalStateException().isThrownBy(() -> region.getLong(0));
+  }
+
+  @Test
+  void theKeeperGivesUpTheSlotAfterAnOrphanedHold() throws Exception {
+    Member onlooker = FileAccess.memberOf(stage.open());
+    Member member = FileAccess.memberOf(stage.file());
+    Hold hold = holdIn(member);
+    stage.file().close();
+
+    hold.orphaned = true;
+
+    Await.until("the slot is given up", () -> onlooker.slots().isDead(member.id()));
+  }
+
+  @Test
+  void closingEndsTheKeeperAndClosesTheDescriptors() throws Exception {
+    Set<Thread> before = keepers();
+    ShmFile file = stage.open();
+    Set<Thread> added = keepers();
+    added.removeAll(before);
+    assertThat(added).singleElement().matches(Thread::isDaemon);
+    assertThat(descriptors()).isOne();
+
+    file.close();
+
+    assertThat(descriptors()).isZero();
+    Await.until("the keeper has ended", () -> added.stream().noneMatch(Thread::isAlive));
+  }
+
+  @Test
+  void aBufferKeepsItsMappingAndTheCollectorUnmapsTheRest() throws Exception {
+    ByteBuffer buffer = bufferOfAClosedFile();
+    bufferOfAClosedFile();
+
+    Await.until("one mapping is left", () -> mappingsAfterCollection() <= 1);
+
+    assertThat(mappingsAfterCollection()).isOne();
+    assertThat(buffer.putLong(0, 5).getLong(0)).isEqualTo(5);
+  }
+
+  private ByteBuffer bufferOfAClosedFile() throws IOException {
+    try (ShmFile file = ShmFile.open(stage.path())) {
+      return file.region("data", 8).asByteBuffer();
+    }
+  }
+
+  private long mappingsAfterCollection() throws IOException {
+    System.gc();
+    return Files.readAllLines(Path.of("/proc/self/maps")).stream()
+        .filter(line -> line.endsWith(stage.path().toString()))
+        .count();
+  }
+
+  private long descriptors() {
+    return Arrays.stream(new File("/proc/self/fd").listFiles()).filter(this::isOurs).count();
+  }
+
+  private boolean isOurs(File descriptor) {
+    try {
+      return Files.isSameFile(descriptor.toPath(), stage.path());
+    } catch (IOException closedMeanwhile) {
+      return false;
+    }
+  }
+
+  private static Set<Thread> keepers() {
+    Set<Thread> threads = new HashSet<>(Thread.getAllStackTraces().keySet());
+    threads.removeIf(thread -> !thread.getName().equals("shmlock-keeper"));
+    return threads;
+  }
+
+  private static Hold holdIn(Member member) {
+    return member.attach(member.open("held", ObjectKind.LOCK, 8, 0), Hold.class, Hold::new);
+  }
+}

@@ -1,0 +1,178 @@
+package io.shmlock.shm;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.Header;
+import io.shmlock.shm.internal.Inspection;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Stage;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.zip.CRC32;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A file that is not ours, or is damaged, is refused with the cause and left as it was. */
+class RefusalTest {
+  private static final int CAPACITY = 1 << 16;
+  private static final int SLOTS = 2;
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  private byte[] good;
+  private int firstObject;
+
+  @BeforeEach
+  void makeAGoodFile() throws IOException {
+    try (ShmFile file =
+        stage.open(ShmFile.Options.defaults().withSlots(SLOTS).withCapacity(CAPACITY))) {
+      file.region("data", 8);
+      firstObject = (int) FileAccess.memberOf(file).layout().firstObject();
+    }
+    good = Files.readAllBytes(stage.path());
+    Files.delete(stage.path());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"x", "4711\n", "SHMLOCK is a word that a long text may well start with."})
+  void aForeignFile(String text) throws IOException {
+    assertRefused(text.getBytes(), "not a shmlock file");
+  }
+
+  @Test
+  void aFileOfZeros() throws IOException {
+    assertRefused(new byte[CAPACITY], "not a shmlock file");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {3, Header.SIZE - 1, Header.SIZE, CAPACITY - 1})
+  void aFileCutShort(int length) throws IOException {
+    assertRefused(Arrays.copyOf(good, length), "cut short");
+  }
+
+  @Test
+  void anyFlippedBitOfTheHeader() throws IOException {
+    for (int bit = 0; bit < Header.SIZE * Byte.SIZE; bit++) {
+      assertRefused(flipped(bit), bit < Long.SIZE ? "not a shmlock file" : "damaged");
+    }
+  }
+
+  @Test
+  void anyFlippedByteOfAnEntry() throws IOException {
+    for (int index = 0; index < FileLayout.LINE; index++) {
+      assertRefused(flipped((firstObject + index) * Byte.SIZE), "entry at offset " + firstObject);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "8, 2, 'format version 2, newer than version 1'",
+    "8, 0, impossible values",
+    "12, 0, impossible values",
+    "12, 1025, impossible values",
+    "16, 100, impossible values",
+    "36, 9, proves death by a method (9)"
+  })
+  void aHeaderWithAGoodChecksumAndABadField(int offset, int value, String cause)
+      throws IOException {
+    ByteBuffer fields = ByteBuffer.wrap(good).order(ByteOrder.LITTLE_ENDIAN).putInt(offset, value);
+    CRC32 crc = new CRC32();
+    crc.update(good, 0, 60);
+    fields.putInt(60, (int) crc.getValue());
+
+    assertRefused(good, cause);
+  }
+
+  @Test
+  void anAllocationWordOutOfRange() throws IOException {
+    Arrays.fill(good, FileLayout.LINE, FileLayout.LINE + Long.BYTES, (byte) -1);
+
+    assertRefused(good, "allocation word");
+  }
+
+  @Test
+  void wipedBuckets() throws IOException {
+    Arrays.fill(good, (int) FileLayout.slotRecord(SLOTS), firstObject, (byte) 0);
+
+    assertRefused(good, "lost \"data\"");
+  }
+
+  @Test
+  void aFileEmptiedUnderItsUserUntilThatIsGone() throws Exception {
+    ChildJvm user = stage.jvm();
+    user.run(file -> file.region("data", 8));
+    Files.write(stage.path(), new byte[0]);
+
+    try {
+      assertThatIOException().isThrownBy(stage::open).withMessageContaining("emptied");
+      assertThat(stage.path()).isEmptyFile();
+    } finally {
+      user.kill();
+    }
+    assertThat(stage.open().region("data", 8).getLong(0)).isZero();
+  }
+
+  @Test
+  void aDirectory() throws IOException {
+    Files.createDirectory(stage.path());
+
+    assertThatIOException().isThrownBy(stage::open).withMessageContaining("path of a file");
+  }
+
+  @Test
+  void aPipe() throws Exception {
+    assertThat(new ProcessBuilder("mkfifo", stage.path().toString()).start().waitFor()).isZero();
+
+    assertThatIOException().isThrownBy(stage::open).withMessageContaining("regular file");
+  }
+
+  @Test
+  void aPathInAMissingDirectory() {
+    Path path = stage.path().resolve("below");
+
+    assertThatIOException()
+        .isThrownBy(() -> ShmFile.open(path))
+        .withMessageContainingAll(path.toString(), "Check the path");
+  }
+
+  @Test
+  void anOnlookerCreatesNothing() {
+    assertThatIOException().isThrownBy(() -> Inspection.open(stage.path()));
+    assertThat(stage.path()).doesNotExist();
+  }
+
+  private byte[] flipped(int bit) {
+    byte[] bytes = good.clone();
+    bytes[bit / Byte.SIZE] ^= (byte) (1 << bit % Byte.SIZE);
+    return bytes;
+  }
+
+  private void assertRefused(byte[] content, String cause) throws IOException {
+    Path path = Files.write(stage.path(), content);
+    Set<PosixFilePermission> permissions = Files.getPosixFilePermissions(path);
+    ShmFile.Options others =
+        ShmFile.Options.defaults().withPermissions(PosixFilePermissions.fromString("rwx------"));
+
+    assertThatIOException()
+        .isThrownBy(() -> stage.open(others))
+        .withMessageContainingAll(path.toString(), cause);
+    assertThatIOException().isThrownBy(() -> Inspection.open(path)).withMessageContaining(cause);
+
+    assertThat(Arrays.mismatch(Files.readAllBytes(path), content)).as("changed at").isEqualTo(-1);
+    assertThat(Files.getPosixFilePermissions(path)).isEqualTo(permissions);
+  }
+}
