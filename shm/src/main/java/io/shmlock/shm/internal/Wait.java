@@ -181,7 +181,8 @@ public final class Wait implements AutoCloseable {
     }
   }
 
-  private long sleepLimit() {
+  /** The limit that a sleep has unless the caller gives one. */
+  public long sleepLimit() {
     return Math.min(Math.max(elapsedNanos, MIN_SLEEP_NANOS), MAX_SLEEP_NANOS);
   }
 

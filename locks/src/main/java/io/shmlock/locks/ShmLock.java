@@ -1,0 +1,312 @@
+package io.shmlock.locks;
+
+import io.shmlock.locks.internal.Mutex;
+import io.shmlock.locks.internal.Tuning;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Outcome;
+import io.shmlock.shm.internal.Wait;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.function.Supplier;
+import org.agrona.concurrent.IdleStrategy;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reentrant lock shared by the threads of every process that opens it in the same file.
+ *
+ * <pre>{@code
+ * lock.lock();
+ * try {
+ *   if (lock.isAbandoned()) {
+ *     repairTheData();
+ *     lock.markRepaired();
+ *   }
+ *   useTheData();
+ * } finally {
+ *   lock.unlock();
+ * }
+ * }</pre>
+ *
+ * <p>If the holder's process dies, or its thread ends, the lock passes to a waiter and reads as
+ * {@linkplain #isAbandoned() abandoned}. A holder that is merely stopped or slow keeps it.
+ *
+ * <p>Handles of one name from one {@link ShmFile} share their holds. After the file is closed,
+ * waiters and new acquisitions get {@link IllegalStateException}, while a holder can still re-enter
+ * and unlock. A sleeping thread notices an interrupt within about 32 ms.
+ */
+public final class ShmLock implements Lock {
+  private final Mutex mutex;
+  private final Tuning tuning;
+  private final @Nullable Runnable repair;
+  private final Hold hold = this::unlock;
+
+  private ShmLock(Mutex mutex, Options options) {
+    this.mutex = mutex;
+    tuning = options.tuning;
+    repair = options.repair;
+  }
+
+  /**
+   * Joins the lock of that name, whatever its algorithm, or creates an adaptive one.
+   *
+   * @param name 1 to 100 bytes of UTF-8
+   * @throws IllegalArgumentException if the name belongs to another kind of object
+   * @throws IllegalStateException if the file is closed, or its capacity is used up
+   */
+  public static ShmLock open(ShmFile file, String name) {
+    return open(file, name, Options.defaults());
+  }
+
+  /**
+   * Creates or joins a lock with this algorithm.
+   *
+   * @throws IllegalArgumentException if the lock exists with another algorithm
+   */
+  public static ShmLock open(ShmFile file, String name, Algorithm algorithm) {
+    return open(file, name, Options.defaults().withAlgorithm(algorithm));
+  }
+
+  /** Creates or joins a lock, with options for this handle. */
+  public static ShmLock open(ShmFile file, String name, Options options) {
+    return new ShmLock(Mutex.open(FileAccess.memberOf(file), name, options.algorithm), options);
+  }
+
+  @Override
+  public void lock() {
+    acquire(Interrupts.DEFERRED, Wait.FOREVER).reportUninterrupted(mutex.member());
+  }
+
+  @Override
+  public void lockInterruptibly() throws InterruptedException {
+    acquireInterruptibly(Wait.FOREVER);
+  }
+
+  /**
+   * Takes the lock if it is free or its holder is dead. A first-come, first-served lock also
+   * refuses while others wait for it.
+   */
+  @Override
+  public boolean tryLock() {
+    return acquire(Interrupts.DEFERRED, 0).reportUninterrupted(mutex.member());
+  }
+
+  @Override
+  public boolean tryLock(long time, TimeUnit unit) throws InterruptedException {
+    return acquireInterruptibly(unit.toNanos(time));
+  }
+
+  /**
+   * Gives back one hold.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock
+   */
+  @Override
+  public void unlock() {
+    mutex.release();
+  }
+
+  /** Locks, and returns what unlocks at the end of a try-with-resources statement. */
+  public Hold hold() {
+    lock();
+    return hold;
+  }
+
+  @Override
+  public Condition newCondition() {
+    throw new UnsupportedOperationException("A ShmLock has no conditions.");
+  }
+
+  /** Whether a holder has died, and no holder has called {@link #markRepaired()} since. */
+  public boolean isAbandoned() {
+    return mutex.isAbandoned();
+  }
+
+  /**
+   * Declares the guarded data sound again.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock
+   */
+  public void markRepaired() {
+    mutex.markRepaired();
+  }
+
+  /**
+   * Returns a number greater than that of every earlier acquisition. Re-entry keeps it. Tokens
+   * start from the file's creation time, so they grow in a new file too, unless the wall clock went
+   * back.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock
+   */
+  public long fencingToken() {
+    return mutex.fencingToken();
+  }
+
+  /** Returns the living holder, for monitoring. */
+  public Optional<Holder> holder() {
+    return mutex.holder();
+  }
+
+  /** Whether a living process holds the lock, for monitoring. */
+  public boolean isLocked() {
+    return mutex.isLocked();
+  }
+
+  /** Whether this thread holds the lock through this handle's {@link ShmFile}. */
+  public boolean isHeldByCurrentThread() {
+    return mutex.isHeldByCurrentThread();
+  }
+
+  /** Returns how many holds this thread has. */
+  public int getHoldCount() {
+    return mutex.holdCount();
+  }
+
+  /**
+   * Estimates how many threads wait, in all living processes. It leaves out those that have only
+   * just begun, and counts at most 64 for each process.
+   */
+  public int getQueueLength() {
+    return mutex.queueLength();
+  }
+
+  /** Returns the algorithm that the lock was created with. */
+  public Algorithm algorithm() {
+    return mutex.algorithm();
+  }
+
+  @Override
+  public String toString() {
+    return "ShmLock[" + mutex.describe() + ", " + algorithm() + "]";
+  }
+
+  private boolean acquireInterruptibly(long timeoutNanos) throws InterruptedException {
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+    return acquire(Interrupts.END_WAIT, timeoutNanos).report(mutex.member());
+  }
+
+  private Outcome acquire(Interrupts interrupts, long timeoutNanos) {
+    Outcome outcome = mutex.acquire(interrupts, timeoutNanos, tuning);
+    if (repair != null && outcome == Outcome.SUCCEEDED) {
+      repairIfAbandoned(repair);
+    }
+    return outcome;
+  }
+
+  private void repairIfAbandoned(Runnable callback) {
+    if (mutex.holdCount() != 1 || !mutex.isAbandoned()) {
+      return;
+    }
+    boolean repaired = false;
+    try {
+      callback.run();
+      mutex.markRepaired();
+      repaired = true;
+    } finally {
+      if (!repaired && mutex.isHeldByCurrentThread()) {
+        mutex.release();
+      }
+    }
+  }
+
+  /** One hold of a lock. Each {@link #close()} unlocks once. */
+  public interface Hold extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /**
+   * How a lock is opened. Only the algorithm is kept in the file; the rest belongs to the handle.
+   * Immutable: each {@code with} method returns a changed copy.
+   */
+  public static final class Options {
+    private static final Options DEFAULTS = new Options(null, Tuning.DEFAULTS, null);
+    private static final Duration MIN_PATIENCE = Duration.ofMillis(1);
+    private static final Duration MAX_PATIENCE = Duration.ofDays(1);
+
+    private final @Nullable Algorithm algorithm;
+    private final Tuning tuning;
+    private final @Nullable Runnable repair;
+
+    private Options(@Nullable Algorithm algorithm, Tuning tuning, @Nullable Runnable repair) {
+      this.algorithm = algorithm;
+      this.tuning = tuning;
+      this.repair = repair;
+    }
+
+    /** Returns options that join any algorithm, create an adaptive lock, and spin then sleep. */
+    public static Options defaults() {
+      return DEFAULTS;
+    }
+
+    /** Sets the algorithm to create, and to insist on when joining. */
+    public Options withAlgorithm(Algorithm wanted) {
+      return new Options(Objects.requireNonNull(wanted, "algorithm"), tuning, repair);
+    }
+
+    /**
+     * Sets how long a first-come, first-served lock stays free for a waiter that does not take its
+     * turn, before this handle passes it over: 1 ms to 1 day, 100 ms by default.
+     */
+    public Options withPatience(Duration patience) {
+      if (patience.compareTo(MIN_PATIENCE) < 0 || patience.compareTo(MAX_PATIENCE) > 0) {
+        throw new IllegalArgumentException(
+            "The patience must be 1 ms to 1 day, not " + patience + ".");
+      }
+      return with(
+          new Tuning(
+              patience.toNanos(),
+              tuning.idleStrategies(),
+              tuning.arrayWaiters(),
+              tuning.arraySpins()));
+    }
+
+    /**
+     * Makes waiters idle with a strategy, in place of spinning and then sleeping. The supplier is
+     * asked once for each acquisition that has to wait.
+     */
+    public Options withIdleStrategy(Supplier<? extends IdleStrategy> strategies) {
+      return with(
+          new Tuning(
+              tuning.patienceNanos(),
+              Objects.requireNonNull(strategies, "strategies"),
+              tuning.arrayWaiters(),
+              tuning.arraySpins()));
+    }
+
+    /**
+     * Sets the two parameters of {@link Algorithm#SHARED_ARRAY}. Both are 1 by default.
+     *
+     * @param waiters how many waiters compete for the lock itself, at least 1
+     * @param spins how many rounds the others spin in place between looks ahead, at least 1
+     */
+    public Options withSharedArray(int waiters, int spins) {
+      if (waiters < 1 || spins < 1) {
+        throw new IllegalArgumentException(
+            "A shared array needs at least 1 waiter and 1 spin, not %d and %d."
+                .formatted(waiters, spins));
+      }
+      return with(new Tuning(tuning.patienceNanos(), tuning.idleStrategies(), waiters, spins));
+    }
+
+    /**
+     * Sets what to run, under the lock, whenever this handle acquires it abandoned. If the callback
+     * returns, the lock is marked repaired. If it throws, the lock is released, still abandoned,
+     * and the locking call throws the same.
+     */
+    public Options withRepair(Runnable callback) {
+      return new Options(algorithm, tuning, Objects.requireNonNull(callback, "callback"));
+    }
+
+    private Options with(Tuning changed) {
+      return new Options(algorithm, changed, repair);
+    }
+  }
+}

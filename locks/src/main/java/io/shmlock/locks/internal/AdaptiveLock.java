@@ -1,0 +1,254 @@
+package io.shmlock.locks.internal;
+
+import static io.shmlock.locks.internal.WatcherWord.ASLEEP;
+import static io.shmlock.locks.internal.WatcherWord.HEIR;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after             Leaves                       Repaired by
+ * -----------------------  ---------------------------  ---------------------------------------
+ * setting its bit          a bit for nobody             the next watcher to look for a successor
+ * becoming the watcher     a watcher that never acts    any other waiter, who replaces it
+ * being named heir         a reservation for nobody     the same, who then takes the lock
+ * taking the owner word    a dead owner                 any waiter, on proof of death
+ * releasing the word       a watcher nobody woke        the watcher's time limit
+ * naming its successor     the same                     the same
+ *
+ * Moving a lock between processors costs several times what taking it does. So while one process
+ * takes it in quick succession ("hot"), the others leave it alone and it runs at uncontended speed,
+ * for one turn. A turn ends after a fixed number of acquisitions, which gives equal shares whatever
+ * the scheduler does, or when the watcher has waited too long. A lock that is not hot goes to
+ * whoever finds it free.
+ *
+ * One waiter, the watcher, polls. The rest sleep with their bit set, and each watcher names the next
+ * in slot order as it leaves. A release loads the watcher word after its store, with no fence
+ * between, so it can miss a watcher that is just falling asleep; that watcher polls once more
+ * before it sleeps, and every sleep has a limit.
+ */
+
+/** The default algorithm. */
+final class AdaptiveLock extends BargingAdmission {
+  private static final long TURN_ACQUISITIONS = 1 << 14;
+  private static final long TURN_NANOS = 1_000_000;
+
+  /** A lock is hot if it is taken more often than once in this time. */
+  private static final long HOT_NANOS = 100;
+
+  private static final long FIRST_POLL_NANOS = 250;
+  private static final long LAST_POLL_NANOS = 8_000;
+  private static final long NEWCOMER_NANOS = 2_000;
+
+  /** The watcher sleeps once a single hold has lasted this long. */
+  private static final long LONG_HOLD_NANOS = 20_000;
+
+  /** A watcher that should act, and has not for this long, is replaced. */
+  private static final long LAPSE_NANOS = 4_000_000;
+
+  private final Memory memory;
+  private final long watcherOffset;
+  private final SlotSet waiters;
+  private final int slot;
+
+  AdaptiveLock(Member member, long body, OwnerWord owner) {
+    super(member, body, owner);
+    memory = member.memory();
+    watcherOffset = body + LockLayout.SUMMONS;
+    waiters = new SlotSet(member, body + LockLayout.SLOT_BITS);
+    slot = member.slot();
+  }
+
+  @Override
+  public void released() {
+    long watcher = memory.getLongAcquire(watcherOffset);
+    if (!WatcherWord.isVacant(watcher)
+        && (WatcherWord.has(watcher, ASLEEP | HEIR) || isEndOfTurn())) {
+      summon(watcher);
+    }
+  }
+
+  private boolean isEndOfTurn() {
+    return (owner.acquisitions() & (TURN_ACQUISITIONS - 1)) == 0;
+  }
+
+  private void summon(long watcher) {
+    if (WatcherWord.has(watcher, HEIR) || isEndOfTurn()) {
+      owner.reserve();
+    }
+    if (WatcherWord.has(watcher, ASLEEP) && change(watcher, WatcherWord.without(watcher, ASLEEP))) {
+      ring(WatcherWord.slot(watcher));
+    }
+  }
+
+  @Override
+  boolean await(Wait wait, Tuning tuning) {
+    if (takeAsNewcomer(wait)) {
+      return true;
+    }
+    try {
+      while (sleepUntilWatcher(wait)) {
+        if (watch(wait)) {
+          return true;
+        }
+      }
+      return false;
+    } finally {
+      leave();
+    }
+  }
+
+  /** Waits out a short hold without writing to the lock, unless it is hot or reserved. */
+  private boolean takeAsNewcomer(Wait wait) {
+    for (long pause = FIRST_POLL_NANOS; pause <= NEWCOMER_NANOS; pause *= 2) {
+      long before = owner.acquisitions();
+      long word = owner.read();
+      if (OwnerWord.isReserved(word)) {
+        return false;
+      }
+      if (OwnerWord.isFree(word) && OwnerWord.isMarkedAbandoned(word) && owner.take(word)) {
+        return true;
+      }
+      wait.spin(pause);
+      word = owner.read();
+      if (OwnerWord.isReserved(word) || isHot(owner.acquisitions() - before, pause)) {
+        return false;
+      }
+      if (OwnerWord.isFree(word) && owner.take(word)) {
+        return true;
+      }
+      if (wait.isOver()) {
+        return false;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isHot(long acquisitions, long nanos) {
+    return acquisitions > 2 + nanos / HOT_NANOS;
+  }
+
+  /** Returns true once this slot is the watcher, or false if the wait is over. */
+  private boolean sleepUntilWatcher(Wait wait) {
+    long seen = 0;
+    long seenAtNanos = 0;
+    while (!wait.isOver()) {
+      int rings = wait.rings();
+      waiters.add(slot); // Before the load below; leave() does the two in the other order.
+      long watcher = memory.getLongVolatile(watcherOffset);
+      if (WatcherWord.slot(watcher) == slot) {
+        return true;
+      }
+      if (watcher != seen) {
+        seen = watcher;
+        seenAtNanos = wait.elapsedNanos();
+      }
+      long word = owner.read();
+      boolean due = !WatcherWord.has(watcher, ASLEEP) || owner.isAvailable(word);
+      if (isGone(watcher) || (due && wait.elapsedNanos() - seenAtNanos >= LAPSE_NANOS)) {
+        replace(watcher);
+      } else {
+        long limit = due ? LAPSE_NANOS : Wait.MAX_SLEEP_NANOS;
+        wait.sleep(rings, Participant.in(word), limit);
+      }
+    }
+    return false;
+  }
+
+  private boolean isGone(long watcher) {
+    return !isSlot(WatcherWord.slot(watcher))
+        || member.slots().liveOccupant(WatcherWord.slot(watcher)) == Participant.NOBODY;
+  }
+
+  private void replace(long watcher) {
+    if (change(watcher, WatcherWord.naming(watcher, slot)) && isSlot(WatcherWord.slot(watcher))) {
+      waiters.remove(WatcherWord.slot(watcher)); // Or each rotation would stall on it again.
+    }
+  }
+
+  /** Returns true with the lock, or false if the wait is over or this watcher was replaced. */
+  private boolean watch(Wait wait) {
+    long sinceNanos = wait.elapsedNanos();
+    long movedAtNanos = sinceNanos;
+    long count = owner.acquisitions();
+    long pause = FIRST_POLL_NANOS;
+    while (true) {
+      wait.spin(pause);
+      int rings = wait.rings();
+      long watcher = memory.getLongVolatile(watcherOffset);
+      if (WatcherWord.slot(watcher) != slot) {
+        return false;
+      }
+      long word = owner.read();
+      long taken = owner.acquisitions() - count;
+      count += taken;
+      boolean mine = OwnerWord.isReserved(word) || (OwnerWord.isFree(word) && !isHot(taken, pause));
+      if (mine && owner.take(word)) {
+        return true;
+      }
+      if (wait.isOver()) {
+        return false;
+      }
+      long now = wait.elapsedNanos();
+      movedAtNanos = taken == 0 ? movedAtNanos : now;
+      pause = Math.min(2 * pause, LAST_POLL_NANOS);
+      if (now - sinceNanos >= TURN_NANOS && !WatcherWord.has(watcher, HEIR)) {
+        change(watcher, WatcherWord.with(watcher, HEIR));
+      } else if (now - movedAtNanos >= LONG_HOLD_NANOS && !OwnerWord.isFree(word)) {
+        if (owner.isAvailable(word) && owner.take(word)) {
+          return true;
+        }
+        doze(wait, rings, watcher, word);
+        pause = FIRST_POLL_NANOS;
+      }
+    }
+  }
+
+  /** Asks to be woken, and on the next poll sleeps. */
+  private void doze(Wait wait, int rings, long watcher, long word) {
+    if (!WatcherWord.has(watcher, ASLEEP)) {
+      change(watcher, WatcherWord.with(watcher, ASLEEP));
+    } else if (WatcherWord.has(watcher, HEIR)) {
+      wait.sleep(rings, Participant.in(word));
+    } else {
+      wait.sleep(rings, Participant.in(word), TURN_NANOS);
+    }
+  }
+
+  /** Stops waiting and, if this slot is the watcher, names the next. */
+  private void leave() {
+    waiters.remove(slot);
+    int leaving = slot;
+    long watcher = memory.getLongVolatile(watcherOffset);
+    while (WatcherWord.slot(watcher) == leaving) {
+      int next = waiters.nextLivingAfter(slot);
+      if (next == SlotSet.NONE && leaving == SlotSet.NONE) {
+        return;
+      }
+      if (change(watcher, WatcherWord.naming(watcher, next))) {
+        if (next != SlotSet.NONE && waiters.contains(next)) {
+          ring(next);
+          return;
+        }
+        leaving = next; // It left meanwhile; or there was none, and one may have come meanwhile.
+      }
+      watcher = memory.getLongVolatile(watcherOffset);
+    }
+  }
+
+  private boolean change(long watcher, long next) {
+    return memory.compareAndSetLong(watcherOffset, watcher, next);
+  }
+
+  private void ring(int other) {
+    if (isSlot(other)) {
+      member.bells().ring(other, body);
+    }
+  }
+
+  private boolean isSlot(int other) {
+    return other >= 0 && other < member.slots().size();
+  }
+}

@@ -1,0 +1,16 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Outcome;
+
+/** One participant's side of an algorithm: it decides when to try for the owner word. */
+interface Admission {
+  /** Takes the owner word. With a timeout of zero or less, it does not wait. */
+  Outcome acquire(Interrupts interrupts, long timeoutNanos, Tuning tuning);
+
+  /** Lets the next waiter in, after the owner word has been released. Any thread may call it. */
+  void released();
+
+  /** Whether a thread of this participant has, or may be about to make, a mark in the lock. */
+  boolean isBusy();
+}

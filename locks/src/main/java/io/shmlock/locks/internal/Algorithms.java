@@ -1,0 +1,71 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Names;
+import java.util.List;
+
+/** For each algorithm: its code in the file, the size of its body, and its implementation. */
+final class Algorithms {
+  /** The code is the index plus 1. Part of the format: only append. */
+  private static final List<Algorithm> BY_CODE =
+      List.of(
+          Algorithm.ADAPTIVE,
+          Algorithm.TAS,
+          Algorithm.TTAS,
+          Algorithm.TAS_BACKOFF,
+          Algorithm.TICKET,
+          Algorithm.TICKET_BACKOFF,
+          Algorithm.ANDERSON,
+          Algorithm.SHARED_ARRAY,
+          Algorithm.MCS);
+
+  private Algorithms() {}
+
+  static long code(Algorithm algorithm) {
+    return BY_CODE.indexOf(algorithm) + 1L;
+  }
+
+  /** The algorithm of a lock's entry, whose size is checked too. */
+  static Algorithm of(Entry entry, int slots) {
+    long code = entry.parameters();
+    if (code >= 1 && code <= BY_CODE.size()) {
+      Algorithm algorithm = BY_CODE.get((int) code - 1);
+      if (entry.size() == size(algorithm, slots)) {
+        return algorithm;
+      }
+    }
+    throw new IllegalArgumentException(
+        "Cannot use the lock %s: this release knows no algorithm %d of %d bytes. Upgrade shmlock."
+            .formatted(Names.quote(entry.name()), code, entry.size()));
+  }
+
+  static long size(Algorithm algorithm, int slots) {
+    return switch (algorithm) {
+      case ADAPTIVE, TAS, TTAS, TAS_BACKOFF -> LockLayout.door(slots);
+      case TICKET, TICKET_BACKOFF, SHARED_ARRAY -> LockLayout.cells(slots);
+      case ANDERSON, MCS -> LockLayout.cellsEnd(slots);
+    };
+  }
+
+  static Admission admission(Algorithm algorithm, Member member, long body, OwnerWord owner) {
+    return switch (algorithm) {
+      case ADAPTIVE -> new AdaptiveLock(member, body, owner);
+      case TAS -> new TasLock(member, body, owner);
+      case TTAS -> new TtasLock(member, body, owner);
+      case TAS_BACKOFF -> new TasBackoffLock(member, body, owner);
+      case SHARED_ARRAY -> new SharedArrayLock(member, body, owner);
+      case TICKET ->
+          new QueueLock(member, body, owner, new TicketQueue(member, body, TicketQueue.NO_BACKOFF));
+      case TICKET_BACKOFF ->
+          new QueueLock(
+              member,
+              body,
+              owner,
+              new TicketQueue(member, body, TicketQueue.PAUSE_PER_PLACE_NANOS));
+      case ANDERSON -> new QueueLock(member, body, owner, new AndersonQueue(member, body));
+      case MCS -> new QueueLock(member, body, owner, new McsQueue(member, body));
+    };
+  }
+}

@@ -1,0 +1,58 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after           Leaves                      Repaired by
+ * ---------------------  --------------------------  ----------------------------------------
+ * taking a place         a flag that nobody reads    the earliest living waiter (QueueLock),
+ * releasing the word     no flag raised              whose release raises the next flag
+ *
+ * A flag holds the number of the place that may go, not a bit. So it needs no resetting, and two
+ * places may share one, as they do when waiters that gave up have left gaps or the counter wraps.
+ */
+
+/** Anderson's array lock. */
+final class AndersonQueue implements Queue {
+  private final Memory memory;
+  private final long nextPlace;
+  private final long flags;
+  private final int flagCount;
+
+  AndersonQueue(Member member, long body) {
+    memory = member.memory();
+    flagCount = member.slots().size();
+    nextPlace = body + LockLayout.door(flagCount) + LockLayout.PLACES;
+    flags = body + LockLayout.cells(flagCount);
+  }
+
+  @Override
+  public long join() {
+    return memory.getAndAddLong(nextPlace, 1);
+  }
+
+  @Override
+  public boolean hasTurn(long place) {
+    return memory.getLongAcquire(flag(place)) == place;
+  }
+
+  @Override
+  public void spin(Wait wait, long place, long nanos) {
+    long flag = flag(place);
+    long value = memory.getLongAcquire(flag);
+    if (value != place) {
+      wait.spinWhile(flag, value, nanos);
+    }
+  }
+
+  @Override
+  public void passTurn(long place) {
+    memory.putLongRelease(flag(place + 1), place + 1); // Not before the owner word's release.
+  }
+
+  private long flag(long place) {
+    return flags + (long) (((int) place & Integer.MAX_VALUE) % flagCount) * LockLayout.LINE;
+  }
+}

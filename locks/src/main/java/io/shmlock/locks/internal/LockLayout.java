@@ -1,0 +1,68 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.FileLayout;
+
+/**
+ * The body of a mutex. All words have 64 bits. The entry's parameters hold the algorithm's code.
+ *
+ * <pre>
+ *    0  owner word                 8  holder's thread id * 1024 + its slot
+ *   16  acquisitions              24  recoveries
+ *   32  ticket locks: the place now served
+ *  128  summons: the watcher word (ADAPTIVE), or nonzero if anyone sleeps (the others)
+ *  136  a bit for each slot that waits (ADAPTIVE) or sleeps (the others)
+ *
+ * and from the next line boundary, a line each:
+ *
+ *   SHARED_ARRAY         the waiter count, then positions 1 to slots
+ *   ordered algorithms   the door: last place given out, MCS tail, slots that ever queued
+ *                        a record for each slot: who, place
+ *   ANDERSON and MCS     after the records, a flag or a node for each slot
+ * </pre>
+ */
+final class LockLayout {
+  static final int LINE = FileLayout.LINE;
+
+  static final int OWNER = 0;
+  static final int THREAD = OWNER + Long.BYTES;
+  static final int ACQUISITIONS = THREAD + Long.BYTES;
+  static final int RECOVERIES = ACQUISITIONS + Long.BYTES;
+  static final int NOW_SERVING = RECOVERIES + Long.BYTES;
+
+  static final int SUMMONS = LINE;
+  static final int SLOT_BITS = SUMMONS + Long.BYTES;
+
+  // Within the door.
+  static final int PLACES = 0;
+  static final int TAIL = PLACES + Long.BYTES;
+  static final int SLOTS_USED = TAIL + Long.BYTES;
+
+  // Within a record.
+  static final int WHO = 0;
+  static final int PLACE = WHO + Long.BYTES;
+
+  // Within an MCS node.
+  static final int GRANT = 0;
+  static final int NEXT = GRANT + Long.BYTES;
+
+  private LockLayout() {}
+
+  /** The end of what every algorithm has, which is where the door or the waiter count lies. */
+  static long door(int slots) {
+    return FileLayout.alignToLine(SLOT_BITS + SlotSet.bytes(slots));
+  }
+
+  /** The first record, or position 1 of the shared array. */
+  static long records(int slots) {
+    return door(slots) + LINE;
+  }
+
+  /** The first flag or node. */
+  static long cells(int slots) {
+    return records(slots) + (long) slots * LINE;
+  }
+
+  static long cellsEnd(int slots) {
+    return cells(slots) + (long) slots * LINE;
+  }
+}

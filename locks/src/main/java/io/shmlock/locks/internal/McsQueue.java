@@ -1,0 +1,102 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after           Leaves                       Repaired by
+ * ---------------------  ---------------------------  -----------------------------------------
+ * swapping the tail      a node nobody links to       the earliest living waiter (QueueLock),
+ * linking its node       a grant that nobody reads    whose release goes on along its own link
+ * releasing the word     a successor with no grant    the same
+ *
+ * Two things differ from the paper. A releaser waits only briefly for a successor's link, since the
+ * successor may be dead. And links cannot tell the order once one is broken, so a waiter that has a
+ * predecessor also draws a place number. The tail is a slot * 2 + 1; or, when the queue is empty,
+ * the last place served * 2, from which a newcomer knows that nobody is left over and draws none.
+ */
+
+/** The queue lock of Mellor-Crummey and Scott, with one node for each process slot. */
+final class McsQueue implements Queue {
+  private static final long NO_NODE = 0;
+  private static final long LINK_NANOS = 1_000;
+
+  private final Member member;
+  private final Memory memory;
+  private final long tail;
+  private final long lastPlace;
+  private final long nodes;
+  private final long self;
+  private final long node;
+  private boolean first;
+
+  McsQueue(Member member, long body) {
+    this.member = member;
+    memory = member.memory();
+    long door = body + LockLayout.door(member.slots().size());
+    tail = door + LockLayout.TAIL;
+    lastPlace = door + LockLayout.PLACES;
+    nodes = body + LockLayout.cells(member.slots().size());
+    self = 2L * member.slot() + 1;
+    node = nodeOf(self);
+  }
+
+  @Override
+  public long join() {
+    memory.putLong(node + LockLayout.NEXT, NO_NODE); // Published by the swap.
+    long predecessor = memory.getAndSetLong(tail, self);
+    if (isNode(predecessor)) {
+      memory.putLongRelease(nodeOf(predecessor) + LockLayout.NEXT, self);
+      first = false;
+    } else {
+      long last = memory.getLongVolatile(lastPlace);
+      first = predecessor == emptyAfter(last);
+      if (first) {
+        return last;
+      }
+    }
+    return memory.getAndAddLong(lastPlace, 1) + 1;
+  }
+
+  @Override
+  public boolean hasTurn(long place) {
+    return first || memory.getLongAcquire(node + LockLayout.GRANT) == place;
+  }
+
+  @Override
+  public void spin(Wait wait, long place, long nanos) {
+    long grant = memory.getLongAcquire(node + LockLayout.GRANT);
+    if (!first && grant != place) {
+      wait.spinWhile(node + LockLayout.GRANT, grant, nanos);
+    }
+  }
+
+  @Override
+  public void passTurn(long place) {
+    long successor = memory.getLongAcquire(node + LockLayout.NEXT);
+    if (successor == NO_NODE) {
+      if (memory.compareAndSetLong(tail, self, emptyAfter(place))) {
+        return;
+      }
+      member.waiting().spinWhile(node + LockLayout.NEXT, NO_NODE, LINK_NANOS);
+      successor = memory.getLongAcquire(node + LockLayout.NEXT);
+    }
+    if (isNode(successor)) {
+      // Not before the owner word's release.
+      memory.putLongRelease(nodeOf(successor) + LockLayout.GRANT, place + 1);
+    }
+  }
+
+  private static long emptyAfter(long place) {
+    return place << 1;
+  }
+
+  private boolean isNode(long value) {
+    return (value & 1) != 0 && (value >>> 1) < member.slots().size();
+  }
+
+  private long nodeOf(long value) {
+    return nodes + (value >>> 1) * LockLayout.LINE;
+  }
+}

@@ -1,0 +1,213 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.Holder;
+import io.shmlock.shm.internal.Attachment;
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Names;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.shm.internal.Outcome;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.ProcessIdentity;
+import io.shmlock.shm.internal.Threads;
+import io.shmlock.shm.internal.WaitTable;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One participant's state for one lock: which of its threads holds it, and how often. Reentrancy,
+ * closing, abandonment and fencing tokens are written here once for every algorithm.
+ */
+public final class Mutex implements Attachment {
+  private static final AtomicIntegerFieldUpdater<Mutex> HOLDS =
+      AtomicIntegerFieldUpdater.newUpdater(Mutex.class, "holds");
+
+  private final Member member;
+  private final Entry entry;
+  private final Algorithm algorithm;
+  private final OwnerWord owner;
+  private final Admission admission;
+
+  // The thread is not cleared on release, since storing a reference costs a collector barrier. It
+  // counts only while holds is not 0, and a release store of holds publishes it.
+  private @Nullable Thread thread;
+  private volatile int holds;
+
+  private Mutex(Member member, Entry entry, Algorithm algorithm) {
+    this.member = member;
+    this.entry = entry;
+    this.algorithm = algorithm;
+    owner = new OwnerWord(member, entry.body());
+    admission = Algorithms.admission(algorithm, member, entry.body(), owner);
+  }
+
+  /** Creates or joins a lock. With no algorithm given it joins any, and creates the default. */
+  public static Mutex open(Member member, String name, @Nullable Algorithm wanted) {
+    Algorithm created = wanted == null ? Algorithm.ADAPTIVE : wanted;
+    int slots = member.slots().size();
+    Entry entry =
+        member.open(
+            name, ObjectKind.LOCK, Algorithms.size(created, slots), Algorithms.code(created));
+    Algorithm actual = Algorithms.of(entry, slots);
+    if (wanted != null && wanted != actual) {
+      throw member.mismatch(entry, "a lock with algorithm " + actual, "one with " + wanted);
+    }
+    return member.attach(entry, Mutex.class, () -> new Mutex(member, entry, actual));
+  }
+
+  /** The one path behind every form of locking. */
+  public Outcome acquire(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    if (isHeldByCurrentThread()) {
+      return reenter();
+    }
+    if (member.isClosed()) {
+      return Outcome.CLOSED;
+    }
+    Outcome outcome = admission.acquire(interrupts, timeoutNanos, tuning);
+    if (outcome != Outcome.SUCCEEDED || member.isClosed()) {
+      return fail(outcome);
+    }
+    owner.stamp(Threads.currentId());
+    if (thread != Thread.currentThread()) {
+      thread = Thread.currentThread();
+    }
+    HOLDS.lazySet(this, 1);
+    return Outcome.SUCCEEDED;
+  }
+
+  public void release() {
+    int count = holds;
+    if (count == 0 || thread != Thread.currentThread()) {
+      throw notHeld("unlock");
+    }
+    HOLDS.lazySet(this, count - 1);
+    if (count == 1) {
+      letGo();
+    }
+  }
+
+  public boolean isHeldByCurrentThread() {
+    return holds != 0 && thread == Thread.currentThread();
+  }
+
+  public int holdCount() {
+    int count = holds;
+    return thread == Thread.currentThread() ? count : 0;
+  }
+
+  public boolean isAbandoned() {
+    return isHeldByCurrentThread()
+        ? OwnerWord.isMarkedAbandoned(owner.read())
+        : ownership().abandoned();
+  }
+
+  public void markRepaired() {
+    checkHeld("mark as repaired");
+    owner.markRepaired();
+  }
+
+  public long fencingToken() {
+    checkHeld("give a fencing token for");
+    return member.layout().createdEpochNanos() + owner.acquisitions();
+  }
+
+  public boolean isLocked() {
+    return ownership().holder() != Participant.NOBODY;
+  }
+
+  public Optional<Holder> holder() {
+    while (true) {
+      Ownership ownership = ownership();
+      if (ownership.holder() == Participant.NOBODY) {
+        return Optional.empty();
+      }
+      ProcessIdentity process = member.slots().identity(ownership.holder());
+      if (process != null) {
+        int slot = Participant.slot(ownership.holder());
+        return Optional.of(
+            new Holder(process.pid(), process.command(), ownership.threadId(), slot));
+      }
+    }
+  }
+
+  public int queueLength() {
+    member.checkPresent();
+    return (int)
+        WaitTable.read(member.memory(), member.slots()).stream()
+            .filter(waiter -> waiter.object() == entry.body())
+            .count();
+  }
+
+  public Algorithm algorithm() {
+    return algorithm;
+  }
+
+  public Member member() {
+    return member;
+  }
+
+  /** The lock's name and file, for messages. */
+  public String describe() {
+    return Names.quote(entry.name()) + " in " + member.fileName();
+  }
+
+  @Override
+  public boolean isInUse() {
+    // The admission first: a waiter takes the owner word before it stops being busy.
+    return admission.isBusy() || owner.namesSelf();
+  }
+
+  @Override
+  public void releaseOrphans() {
+    Thread last = holds == 0 ? null : thread;
+    // Once the thread is seen to have ended, all that it wrote is visible: so look again.
+    if (last != null && !last.isAlive() && holds != 0 && thread == last) {
+      holds = 0;
+      owner.markAbandoned();
+      letGo();
+    }
+  }
+
+  private Outcome reenter() {
+    if (holds == Integer.MAX_VALUE) {
+      throw new IllegalStateException(
+          "Cannot lock " + describe() + " again: this thread holds it " + holds + " times.");
+    }
+    HOLDS.lazySet(this, holds + 1);
+    return Outcome.SUCCEEDED;
+  }
+
+  private Outcome fail(Outcome outcome) {
+    if (outcome == Outcome.SUCCEEDED) { // But the file was closed meanwhile.
+      owner.backOut();
+      admission.released();
+    }
+    member.useEnded();
+    return outcome == Outcome.SUCCEEDED ? Outcome.CLOSED : outcome;
+  }
+
+  private void letGo() {
+    owner.release();
+    admission.released();
+    member.useEnded();
+  }
+
+  private Ownership ownership() {
+    member.checkPresent();
+    return Ownership.read(member.memory(), member.slots(), entry.body());
+  }
+
+  private void checkHeld(String action) {
+    if (!isHeldByCurrentThread()) {
+      throw notHeld(action);
+    }
+  }
+
+  private IllegalMonitorStateException notHeld(String action) {
+    return new IllegalMonitorStateException(
+        "Cannot " + action + " " + describe() + ": this thread does not hold it.");
+  }
+}

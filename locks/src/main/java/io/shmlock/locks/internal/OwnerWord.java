@@ -1,0 +1,151 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Participant;
+
+/*
+ * Participant  ABANDONED  RESERVED  Meaning
+ * -----------  ---------  --------  ---------------------------------------------------
+ * nobody       0          0         free
+ * nobody       1          0         free; a holder died and nobody has repaired since
+ * nobody       either     1         free, and meant for the waiter whose turn it is
+ * someone      0          0         held
+ * someone      1          0         held, and not yet repaired
+ *
+ * Killed after         Leaves                    Repaired by
+ * -------------------  ------------------------  -------------------------------
+ * taking the word      a dead owner              any waiter, on proof of death
+ * taking it over       a dead owner, abandoned   the same
+ *
+ * While it names a living participant, only that participant writes the word, so a release is a
+ * store. It is a release store, paired with the next holder's CAS; that pair orders the critical
+ * sections, and the counters beside the word.
+ */
+
+/** The word that decides who holds a lock, and the counters that its holder keeps. */
+final class OwnerWord {
+  private static final long FREE = 0;
+  private static final long ABANDONED = 1L << 62;
+  private static final long RESERVED = 1L << 61;
+
+  private final Member member;
+  private final Memory memory;
+  private final long body;
+  private final long self;
+
+  OwnerWord(Member member, long body) {
+    this.member = member;
+    this.body = body;
+    memory = member.memory();
+    self = member.id();
+  }
+
+  static boolean isFree(long word) {
+    return Participant.in(word) == Participant.NOBODY;
+  }
+
+  static boolean isReserved(long word) {
+    return (word & RESERVED) != 0;
+  }
+
+  static boolean isMarkedAbandoned(long word) {
+    return (word & ABANDONED) != 0;
+  }
+
+  long offset() {
+    return body + LockLayout.OWNER;
+  }
+
+  long read() {
+    return memory.getLongVolatile(offset());
+  }
+
+  /** Whether the word is free or names the dead. May ask the kernel. */
+  boolean isAvailable(long word) {
+    return isFree(word) || member.slots().isDead(Participant.in(word));
+  }
+
+  /** One CAS, which succeeds if the lock is free, sound and not reserved. */
+  boolean takeIfClean() {
+    return memory.compareAndSetLong(offset(), FREE, self);
+  }
+
+  /** Takes the lock if it is free, reserved or not, or if its holder is provably dead. */
+  boolean takeIfAvailable() {
+    long word = read();
+    while (isAvailable(word)) {
+      if (take(word)) {
+        return true;
+      }
+      word = read();
+    }
+    return false;
+  }
+
+  /** Takes the lock if the word still has this value, which must be an available one. */
+  boolean take(long word) {
+    if (isFree(word)) {
+      return memory.compareAndSetLong(offset(), word, self | (word & ABANDONED));
+    }
+    if (!memory.compareAndSetLong(offset(), word, self | ABANDONED)) {
+      return false;
+    }
+    countRecovery();
+    return true;
+  }
+
+  /** Counts an acquisition and shows the holder's thread. For the holder. */
+  void stamp(long threadId) {
+    memory.putLong(body + LockLayout.THREAD, threadId << Participant.SLOT_BITS | member.slot());
+    long count = body + LockLayout.ACQUISITIONS;
+    // Not plain: a compiler could put that off until after the token was used, and a kill lose it.
+    memory.putLongRelease(count, memory.getLong(count) + 1);
+  }
+
+  long acquisitions() {
+    return memory.getLongAcquire(body + LockLayout.ACQUISITIONS);
+  }
+
+  long recoveries() {
+    return memory.getLongAcquire(body + LockLayout.RECOVERIES);
+  }
+
+  void markRepaired() {
+    memory.putLongRelease(offset(), self);
+  }
+
+  /** Marks the held lock as a holder's death would. */
+  void markAbandoned() {
+    memory.putLongRelease(offset(), self | ABANDONED);
+    countRecovery();
+  }
+
+  void release() {
+    memory.putLongRelease(offset(), memory.getLong(offset()) & ABANDONED);
+  }
+
+  /** Releases by CAS, for a participant that may have left, and so may have been relieved. */
+  void backOut() {
+    long word = read();
+    if (Participant.in(word) == self) {
+      memory.compareAndSetLong(offset(), word, word & ABANDONED);
+    }
+  }
+
+  /** Keeps newcomers from a lock that is free. */
+  void reserve() {
+    long word = read();
+    if (isFree(word)) {
+      memory.compareAndSetLong(offset(), word, word | RESERVED);
+    }
+  }
+
+  boolean namesSelf() {
+    return Participant.in(read()) == self;
+  }
+
+  private void countRecovery() {
+    memory.getAndAddLong(body + LockLayout.RECOVERIES, 1);
+  }
+}

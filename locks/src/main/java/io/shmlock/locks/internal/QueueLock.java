@@ -1,0 +1,276 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Outcome;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after             Leaves                      Repaired by
+ * -----------------------  --------------------------  --------------------------------------
+ * writing its record       a record of the dead        the next search that finds it in front
+ * joining, or waiting      a turn that nobody takes    the earliest living waiter, who takes
+ * releasing the word       a turn that nobody gave       the free owner word without a turn
+ * taking the owner word    a dead owner                the same waiter, on proof of death
+ * passing another over     nothing                     that one joins again when it wakes
+ *
+ * A waiter tries for the owner word when the queue gives it the turn, or when the word is available
+ * and no living record is ahead of its own. That second rule is the whole of recovery: it needs no
+ * handshake and writes nothing that another kill could leave half done. A waiter that gives up just
+ * erases its record, and its successor recovers as from a death.
+ */
+
+/** Timeouts, sleep and recovery for every first-come, first-served {@link Queue}. */
+final class QueueLock implements Admission {
+  /** How long a waiter reads only the queue's own word before it looks at anything else. */
+  private static final long SPIN_NANOS = 4_000;
+
+  /** How long a waiter near the front stays awake: longer than waking the one ahead takes. */
+  private static final long FRONT_NANOS = 100_000;
+
+  private static final int FRONT_PLACES = 1;
+
+  private final Member member;
+  private final long body;
+  private final OwnerWord owner;
+  private final Queue queue;
+  private final QueueRecords records;
+  private final Sleepers sleepers;
+
+  // Held from joining until the turn has been passed on. It guards the fields below.
+  private final LocalGate gate = new LocalGate();
+  private long place;
+  private long awaited;
+
+  // Who has been keeping an available lock waiting, and since when. Kept between calls, so that
+  // short waits add up to the patience.
+  private long blocker;
+  private long blockedAtCount;
+  private long blockedAtNanos;
+
+  QueueLock(Member member, long body, OwnerWord owner, Queue queue) {
+    this.member = member;
+    this.body = body;
+    this.owner = owner;
+    this.queue = queue;
+    records = new QueueRecords(member, body);
+    sleepers = new Sleepers(member, body, body + LockLayout.SUMMONS);
+  }
+
+  @Override
+  public Outcome acquire(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    if (timeoutNanos <= 0) {
+      return tryWithoutWaiting(tuning);
+    }
+    if (!gate.tryEnter()) {
+      return waitAtGate(interrupts, timeoutNanos, tuning);
+    }
+    if (member.isClosed()) {
+      return refuseClosed();
+    }
+    return joinAndTake() ? Outcome.SUCCEEDED : waitInQueue(interrupts, timeoutNanos, tuning);
+  }
+
+  @Override
+  public void released() {
+    queue.passTurn(place);
+    if (sleepers.mayExist()) {
+      wakeEarliest();
+    }
+    gate.exit();
+  }
+
+  @Override
+  public boolean isBusy() {
+    return gate.isTaken();
+  }
+
+  private boolean joinAndTake() {
+    records.beginJoining();
+    place = queue.join();
+    if (queue.hasTurn(place) && owner.takeIfClean()) {
+      records.erase();
+      return true;
+    }
+    records.showPlace(place);
+    return false;
+  }
+
+  private Outcome tryWithoutWaiting(Tuning tuning) {
+    if (!owner.isAvailable(owner.read()) || !gate.tryEnter()) {
+      return Outcome.TIMED_OUT;
+    }
+    if (member.isClosed()) {
+      return refuseClosed();
+    }
+    return finish(joinAndTake() || takeIfEarliest(tuning)) ? Outcome.SUCCEEDED : Outcome.TIMED_OUT;
+  }
+
+  private Outcome waitAtGate(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
+      if (!gate.enter(wait)) {
+        return wait.outcome();
+      }
+      if (member.isClosed()) {
+        return refuseClosed();
+      }
+      boolean taken = false;
+      try {
+        taken = joinAndTake() || await(wait, tuning);
+        return taken ? Outcome.SUCCEEDED : wait.outcome();
+      } finally {
+        finish(taken);
+      }
+    }
+  }
+
+  private Outcome waitInQueue(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    boolean taken = false;
+    try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
+      taken = await(wait, tuning);
+      return taken ? Outcome.SUCCEEDED : wait.outcome();
+    } finally {
+      finish(taken);
+    }
+  }
+
+  private Outcome refuseClosed() {
+    gate.exit();
+    return Outcome.CLOSED;
+  }
+
+  /** Leaves the queue, as the holder or for good. */
+  private boolean finish(boolean taken) {
+    records.erase();
+    if (!taken) {
+      wakeEarliest(); // The turn may have been this waiter's.
+      gate.exit();
+    }
+    return taken;
+  }
+
+  private boolean await(Wait wait, Tuning tuning) {
+    // Behind sleepers the turn is far off, and spinning would keep them from the processor.
+    if ((wait.hasIdler() || !sleepers.mayExist()) && spinForTurn(wait)) {
+      return true;
+    }
+    try {
+      long awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
+      while (!takeInOrder(tuning)) {
+        if (wait.isOver()) {
+          return false;
+        }
+        boolean near = records.aheadCount() <= FRONT_PLACES;
+        if (wait.hasIdler() || (near && wait.elapsedNanos() < awakeUntilNanos)) {
+          if (spinForTurn(wait)) {
+            return true;
+          }
+          yieldUnlessIdling(wait);
+          continue;
+        }
+        int rings = wait.rings();
+        sleepers.announce();
+        if (takeInOrder(tuning)) {
+          break;
+        }
+        sleep(wait, rings, tuning);
+        if (wait.rings() != rings && !wait.isOver()) {
+          awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
+        }
+      }
+      return true;
+    } finally {
+      sleepers.withdraw();
+    }
+  }
+
+  /** The published algorithm's wait, for a bounded time. */
+  private boolean spinForTurn(Wait wait) {
+    long untilNanos = wait.elapsedNanos() + SPIN_NANOS;
+    do {
+      queue.spin(wait, place, SPIN_NANOS);
+      if (queue.hasTurn(place)) {
+        if (!records.wasPassedOver() && owner.takeIfClean()) {
+          return true;
+        }
+        wait.spinWhile(owner.offset(), awaitedWord(), SPIN_NANOS);
+        return false;
+      }
+    } while (!wait.isOver() && wait.elapsedNanos() < untilNanos);
+    return false;
+  }
+
+  /** The owner word while it is held; otherwise a value that it does not have. */
+  private long awaitedWord() {
+    long word = owner.read();
+    return OwnerWord.isFree(word) ? ~word : word;
+  }
+
+  private void yieldUnlessIdling(Wait wait) {
+    if (!wait.hasIdler()) {
+      member.waiting().yieldProcessor(); // The one ahead may be waiting for this processor.
+    }
+  }
+
+  private boolean takeInOrder(Tuning tuning) {
+    if (records.wasPassedOver() && joinAndTake()) {
+      return true;
+    }
+    return takeIfEarliest(tuning);
+  }
+
+  /** Takes an available lock if nobody living is ahead, and passes over one who takes too long. */
+  private boolean takeIfEarliest(Tuning tuning) {
+    while (true) {
+      long word = owner.read();
+      boolean available = owner.isAvailable(word);
+      if (available && queue.hasTurn(place)) {
+        return owner.take(word);
+      }
+      long ahead = records.earliestBefore(place);
+      awaited = Participant.in(available ? ahead : word);
+      if (!available) {
+        blocker = QueueRecords.NONE;
+        return false;
+      }
+      if (ahead == QueueRecords.NONE) {
+        if (owner.take(word)) {
+          return true;
+        }
+      } else if (hasOutstayed(ahead, tuning)) {
+        records.passOver(ahead);
+      } else {
+        sleepers.wake(Participant.slot(ahead));
+        return false;
+      }
+    }
+  }
+
+  private boolean hasOutstayed(long ahead, Tuning tuning) {
+    long now = member.waiting().nanoTime();
+    long count = owner.acquisitions();
+    if (ahead != blocker || count != blockedAtCount) {
+      blocker = ahead;
+      blockedAtCount = count;
+      blockedAtNanos = now;
+    }
+    return now - blockedAtNanos >= tuning.patienceNanos();
+  }
+
+  private void sleep(Wait wait, int rings, Tuning tuning) {
+    long limit = wait.sleepLimit();
+    if (blocker != QueueRecords.NONE) {
+      limit = Math.min(limit, tuning.patienceNanos() - (wait.nowNanos() - blockedAtNanos));
+    }
+    wait.sleep(rings, awaited, limit);
+  }
+
+  private void wakeEarliest() {
+    long next = records.earliest(place);
+    if (next != QueueRecords.NONE) {
+      sleepers.wake(Participant.slot(next));
+    }
+    sleepers.settle();
+  }
+}

@@ -1,0 +1,73 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+
+/*
+ * Killed after          Leaves                        Repaired by
+ * --------------------  ----------------------------  -------------------------------------
+ * announcing itself     a bit for nobody              the next waker that meets it
+ * lowering the summons  sleepers that nobody wakes    their time limit; they announce again
+ * clearing a bit        a sleeper nobody woke         its time limit
+ */
+
+/** Which slots sleep on an object, with one word that tells a release whether any does. */
+final class Sleepers {
+  private final Member member;
+  private final Memory memory;
+  private final long body;
+  private final long summons;
+  private final SlotSet slots;
+
+  /** Uses the word at {@code summons} and the bits that follow it. */
+  Sleepers(Member member, long body, long summons) {
+    this.member = member;
+    this.body = body;
+    this.summons = summons;
+    memory = member.memory();
+    slots = new SlotSet(member, summons + Long.BYTES);
+  }
+
+  /** Asks to be woken. Read the bell before, and check the condition after. */
+  void announce() {
+    slots.add(member.slot());
+    if (memory.getLongVolatile(summons) == 0) {
+      memory.putLongVolatile(summons, 1);
+    }
+  }
+
+  void withdraw() {
+    slots.remove(member.slot());
+  }
+
+  /** No fence: a release may miss a sleeper that is just announcing itself. */
+  boolean mayExist() {
+    return memory.getLongAcquire(summons) != 0;
+  }
+
+  /** Wakes the slot if it has asked for that. */
+  void wake(int slot) {
+    if (slots.remove(slot)) {
+      member.bells().ring(slot, body);
+    }
+  }
+
+  /** Wakes the next living sleeper in slot order. */
+  void wakeOne() {
+    int next = slots.nextLivingAfter(member.slot());
+    if (next != SlotSet.NONE) {
+      wake(next);
+    }
+    settle();
+  }
+
+  /** Lowers the summons if nobody sleeps. Looks again after, as announce() does the reverse. */
+  void settle() {
+    if (slots.nextLivingAfter(member.slot()) == SlotSet.NONE) {
+      memory.putLongVolatile(summons, 0);
+      if (slots.firstFrom(0) != SlotSet.NONE) {
+        memory.putLongVolatile(summons, 1);
+      }
+    }
+  }
+}

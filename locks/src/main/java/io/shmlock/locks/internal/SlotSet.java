@@ -1,0 +1,86 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Participant;
+
+/**
+ * A bit for each process slot. It is a hint: a bit may outlive its process or be cleared by a
+ * stranger, so a waiter sets its own again before every sleep. All accesses are sequentially
+ * consistent, for the "announce, then look again" that sleepers and wakers both do.
+ */
+final class SlotSet {
+  static final int NONE = -1;
+
+  private final Member member;
+  private final Memory memory;
+  private final long offset;
+  private final int slots;
+
+  SlotSet(Member member, long offset) {
+    this.member = member;
+    this.offset = offset;
+    memory = member.memory();
+    slots = member.slots().size();
+  }
+
+  static long bytes(int slots) {
+    return (long) words(slots) * Long.BYTES;
+  }
+
+  boolean contains(int slot) {
+    return (memory.getLongVolatile(word(slot)) & (1L << slot)) != 0;
+  }
+
+  void add(int slot) {
+    long bits = memory.getLongVolatile(word(slot));
+    while ((bits & (1L << slot)) == 0
+        && !memory.compareAndSetLong(word(slot), bits, bits | (1L << slot))) {
+      bits = memory.getLongVolatile(word(slot));
+    }
+  }
+
+  /** Returns whether this call cleared the bit. */
+  boolean remove(int slot) {
+    long bits = memory.getLongVolatile(word(slot));
+    while ((bits & (1L << slot)) != 0) {
+      if (memory.compareAndSetLong(word(slot), bits, bits & ~(1L << slot))) {
+        return true;
+      }
+      bits = memory.getLongVolatile(word(slot));
+    }
+    return false;
+  }
+
+  /** The first member at or above {@code from}, or {@link #NONE}. */
+  int firstFrom(int from) {
+    for (int base = from & -Long.SIZE; base < slots; base += Long.SIZE) {
+      long bits = memory.getLongVolatile(word(base)) & (base < from ? -1L << from : -1L);
+      if (bits != 0) {
+        int slot = base + Long.numberOfTrailingZeros(bits);
+        return slot < slots ? slot : NONE;
+      }
+    }
+    return NONE;
+  }
+
+  /** The next living member in rotation, or {@link #NONE}. Removes the dead that it meets. */
+  int nextLivingAfter(int slot) {
+    while (true) {
+      int above = firstFrom(slot + 1);
+      int next = above == NONE ? firstFrom(0) : above;
+      if (next == NONE || member.slots().liveOccupant(next) != Participant.NOBODY) {
+        return next;
+      }
+      remove(next);
+    }
+  }
+
+  private static int words(int slots) {
+    return (slots + Long.SIZE - 1) / Long.SIZE;
+  }
+
+  private long word(int slot) {
+    return offset + (long) (slot / Long.SIZE) * Long.BYTES;
+  }
+}

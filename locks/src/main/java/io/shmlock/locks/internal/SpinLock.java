@@ -1,0 +1,96 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after           Leaves                   Repaired by
+ * ---------------------  -----------------------  ----------------------------------------
+ * taking the owner word  a dead owner             any waiter, on proof of death
+ * releasing the word     a sleeper nobody woke    the sleeper's time limit
+ * being woken            the other sleepers       the next release, or their time limit
+ */
+
+/** Sleep and takeover for the published locks that keep no order. Subclasses do the spinning. */
+abstract class SpinLock extends BargingAdmission {
+  private static final long SPIN_NANOS = 20_000;
+  private static final long SETTLE_NANOS = 250;
+
+  private final Sleepers sleepers;
+  private long spinUntilNanos;
+
+  SpinLock(Member member, long body, OwnerWord owner) {
+    super(member, body, owner);
+    sleepers = new Sleepers(member, body, body + LockLayout.SUMMONS);
+  }
+
+  /** Runs the algorithm while {@link #maySpin} allows, and returns true with the owner word. */
+  abstract boolean spin(Wait wait, Tuning tuning);
+
+  final boolean maySpin(Wait wait) {
+    return !wait.isOver() && wait.elapsedNanos() < spinUntilNanos;
+  }
+
+  /** The atomic step of all these locks: a CAS, since the word must come to name its holder. */
+  final boolean testAndSet() {
+    return owner.takeIfClean();
+  }
+
+  @Override
+  public void released() {
+    wakeOne();
+  }
+
+  @Override
+  final boolean await(Wait wait, Tuning tuning) {
+    if (takeIfAbandoned()) {
+      return true;
+    }
+    boolean taken = false;
+    try {
+      taken = spinAndSleep(wait, tuning);
+      return taken;
+    } finally {
+      sleepers.withdraw();
+      if (!taken) {
+        wakeOne(); // In case this waiter used up a wake-up.
+      }
+    }
+  }
+
+  private boolean takeIfAbandoned() {
+    long word = owner.read();
+    return OwnerWord.isMarkedAbandoned(word) && OwnerWord.isFree(word) && owner.take(word);
+  }
+
+  private boolean spinAndSleep(Wait wait, Tuning tuning) {
+    boolean woken = true;
+    while (!wait.isOver()) {
+      spinUntilNanos = wait.elapsedNanos() + SPIN_NANOS;
+      if ((woken || wait.hasIdler()) && spin(wait, tuning)) {
+        return true;
+      }
+      int rings = wait.rings();
+      if (!wait.hasIdler()) {
+        sleepers.announce();
+        wait.spin(SETTLE_NANOS); // Lets the store of a release that missed it arrive.
+      }
+      if (owner.takeIfAvailable()) {
+        return true;
+      }
+      long word = owner.read();
+      if (!wait.hasIdler() && !OwnerWord.isFree(word) && !wait.isOver()) {
+        wait.sleep(rings, Participant.in(word));
+        woken = wait.rings() != rings;
+      }
+    }
+    return false;
+  }
+
+  private void wakeOne() {
+    if (sleepers.mayExist()) {
+      sleepers.wakeOne();
+    }
+  }
+}

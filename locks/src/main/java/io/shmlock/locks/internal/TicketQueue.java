@@ -1,0 +1,59 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after           Leaves                        Repaired by
+ * ---------------------  ----------------------------  -----------------------------------------
+ * taking a ticket        a number nobody answers to    the earliest living waiter (QueueLock),
+ * releasing the word     a counter that stands still   whose release sets the counter right
+ */
+
+/** The ticket lock, with or without proportional backoff. */
+final class TicketQueue implements Queue {
+  static final long NO_BACKOFF = 0;
+  static final long PAUSE_PER_PLACE_NANOS = 50;
+
+  private final Memory memory;
+  private final long nextTicket;
+  private final long nowServing;
+  private final long pausePerPlaceNanos;
+
+  TicketQueue(Member member, long body, long pausePerPlaceNanos) {
+    this.pausePerPlaceNanos = pausePerPlaceNanos;
+    memory = member.memory();
+    nextTicket = body + LockLayout.door(member.slots().size()) + LockLayout.PLACES;
+    nowServing = body + LockLayout.NOW_SERVING;
+  }
+
+  @Override
+  public long join() {
+    return memory.getAndAddLong(nextTicket, 1);
+  }
+
+  @Override
+  public boolean hasTurn(long ticket) {
+    return memory.getLongAcquire(nowServing) == ticket;
+  }
+
+  @Override
+  public void spin(Wait wait, long ticket, long nanos) {
+    long serving = memory.getLongAcquire(nowServing);
+    long ahead = ticket - serving; // A difference, so that it is right across wrap-around.
+    if (ahead == 0) {
+      return;
+    }
+    if (pausePerPlaceNanos == NO_BACKOFF || ahead < 0) {
+      wait.spinWhile(nowServing, serving, nanos);
+    } else {
+      wait.spin(Math.min(ahead, nanos / pausePerPlaceNanos) * pausePerPlaceNanos);
+    }
+  }
+
+  @Override
+  public void passTurn(long ticket) {
+    memory.putLongRelease(nowServing, ticket + 1); // Not before the owner word's release.
+  }
+}
