@@ -51,9 +51,6 @@ public interface SimProcess {
   /** Returns how often the library has made it spin or sleep. */
   int waits();
 
-  /** Returns how often it has changed the shared memory. */
-  int writes();
-
   /** Returns for how long it has been stopped or preempted when it had something to do. */
   long stalledNanos();
 }

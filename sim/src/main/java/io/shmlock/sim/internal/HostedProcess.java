@@ -100,13 +100,8 @@ final class HostedProcess implements SimProcess {
   }
 
   @Override
-  public int writes() {
-    return task.writes;
-  }
-
-  @Override
   public long stalledNanos() {
-    return task.stalledNanos;
+    return task.stalledNanos + scheduler.currentStall(task);
   }
 
   @Override

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class Scheduler {
   private static final int MAX_PROCESSES = 30;
   private static final long STEP_NANOS = 10;
-  private static final long MAX_NANOS = 20_000_000_000L;
+  private static final long MAX_NANOS = 5_000_000_000L;
   private static final int MAX_STEPS = 100_000;
 
   /** A process that takes this many steps without waiting is made to, so that all get a turn. */
@@ -150,6 +150,12 @@ final class Scheduler {
     if (trace != null && running != null) {
       trace.add(now, task.name, format.formatted(values));
     }
+  }
+
+  /** For how long the task has had something to do and not been let. */
+  long currentStall(Task task) {
+    boolean held = task.isUnfinished() && !task.last && !task.equals(running);
+    return held ? Math.max(0, now - task.wakeAt) : 0;
   }
 
   long now() {

@@ -184,7 +184,6 @@ final class SimMemory implements Memory {
 
   private void change(long offset, int length, Runnable write) {
     if (file.change(offset, length, write)) {
-      task.writes++;
       task.spinsSinceWrite = 0;
       scheduler.wakeIf(
           other -> other.spinsOn + Long.BYTES > offset && other.spinsOn < offset + length);

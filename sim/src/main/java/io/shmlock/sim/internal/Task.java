@@ -43,7 +43,6 @@ final class Task {
   private byte @Nullable [] atDeath;
 
   int waits;
-  int writes;
   int spinsSinceWrite;
   long stalledNanos;
 

@@ -1,0 +1,142 @@
+package io.shmlock.locks.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One run's contenders for a lock, and the truth about who is inside and who died there. */
+final class Arena {
+  /** Whether the lock promises first come, first served. */
+  enum Order {
+    ANY,
+    ARRIVAL
+  }
+
+  private final World world;
+  private final LockUnderTest.Opener opener;
+  private final Order order;
+  private final List<Contender> contenders = new ArrayList<>();
+  private final List<String> entries = new ArrayList<>();
+  private Contender inside;
+  private boolean damaged;
+  private long deathsAtLastRepair;
+  private long lastToken = Long.MIN_VALUE;
+
+  private Arena(World world, LockUnderTest.Opener opener, Order order) {
+    this.world = world;
+    this.opener = opener;
+    this.order = order;
+  }
+
+  /** Who does what. */
+  @FunctionalInterface
+  interface Cast {
+    void setUp(Arena arena) throws IOException;
+  }
+
+  /** The cast's scenario, ending with a newcomer who must find the lock in working order. */
+  static Simulator simulate(LockUnderTest.Opener opener, Order order, Cast cast) {
+    return Simulator.of(
+        world -> {
+          Arena arena = new Arena(world, opener, order);
+          cast.setUp(arena);
+          Contender last = arena.add("last");
+          last.process()
+              .startLast(
+                  () -> {
+                    last.lockAndWork(0);
+                    assertThat(last.tryOnce()).as("tryLock() of a lock that is idle").isTrue();
+                  });
+        });
+  }
+
+  /** Adds a process that has the lock open, and runs the script after the delay. */
+  Contender start(String name, long delayNanos, Contender.Script script) throws IOException {
+    Contender contender = startUnopened(name, delayNanos, script);
+    contender.open();
+    return contender;
+  }
+
+  /** The same for one that joins the file only then, perhaps in a dead process's slot. */
+  Contender startUnopened(String name, long delayNanos, Contender.Script script) {
+    Contender contender = add(name);
+    contender
+        .process()
+        .start(
+            () -> {
+              if (delayNanos > 0) {
+                contender.process().work(delayNanos);
+              }
+              script.run(contender);
+            });
+    return contender;
+  }
+
+  World world() {
+    return world;
+  }
+
+  /** The names of those who have had the lock so far, in order. */
+  List<String> entries() {
+    return entries;
+  }
+
+  List<Contender> contenders() {
+    return contenders;
+  }
+
+  boolean promisesOrder() {
+    return order == Order.ARRIVAL;
+  }
+
+  /** Checks a new holder, before it takes any further step. */
+  void enter(Contender holder, LockUnderTest lock) {
+    if (inside != null) {
+      check(inside.process().isKilled(), "Exclusion: %s is in with %s", holder, inside);
+      damaged = true;
+    }
+    inside = holder;
+    entries.add(holder.toString());
+    long token = lock.fencingToken();
+    check(token > lastToken, "Fencing: %s got token %d after %d", holder, token, lastToken);
+    lastToken = token;
+    boolean abandoned = lock.isAbandoned();
+    check(abandoned || !damaged, "Unreported death: %s was not told", holder);
+    check(
+        !abandoned || deaths() > deathsAtLastRepair,
+        "False alarm: %s was told of no death",
+        holder);
+  }
+
+  void repair(LockUnderTest lock) {
+    if (lock.isAbandoned()) {
+      lock.markRepaired();
+      damaged = false;
+    }
+    deathsAtLastRepair = deaths();
+  }
+
+  void leave() {
+    inside = null;
+  }
+
+  static void check(boolean holds, String format, Object... values) {
+    if (!holds) {
+      throw new AssertionError(format.formatted(values));
+    }
+  }
+
+  private long deaths() {
+    return contenders.stream().filter(contender -> contender.process().isKilled()).count();
+  }
+
+  private Contender add(String name) {
+    Contender contender = new Contender(this, world.process(name), opener);
+    contenders.add(contender);
+    return contender;
+  }
+}

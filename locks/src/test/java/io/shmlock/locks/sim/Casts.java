@@ -1,0 +1,125 @@
+package io.shmlock.locks.sim;
+
+import java.io.IOException;
+
+/** The scenarios that every lock must get through, however they are disturbed. */
+final class Casts {
+  static final long MICROSECOND = 1_000;
+  static final long MILLISECOND = 1_000_000;
+
+  /** Between arrivals: long enough for the earlier one to have queued. */
+  static final long GAP = 10 * MICROSECOND;
+
+  private static final long BRIEFLY = 100;
+
+  private Casts() {}
+
+  /** Two start together, and the first comes straight back. */
+  static void twoRace(Arena arena) throws IOException {
+    arena.start(
+        "A",
+        0,
+        self -> {
+          self.lockAndWork(BRIEFLY);
+          self.lockAndWork(0);
+        });
+    arena.start("B", 0, Casts::once);
+  }
+
+  /** Three arrive while the others still spin. */
+  static void threeRace(Arena arena) throws IOException {
+    arena.start("A", 0, self -> self.lockAndWork(2 * MICROSECOND));
+    arena.start("B", MICROSECOND / 2, Casts::once);
+    arena.start("C", MICROSECOND, Casts::once);
+  }
+
+  /** Three queue up behind a holder, for long enough to fall asleep. */
+  static void sleepers(Arena arena) throws IOException {
+    arena.start("A", 0, self -> self.lockAndWork(MILLISECOND));
+    arena.start("B", GAP, Casts::once);
+    arena.start("C", 2 * GAP, Casts::once);
+    arena.start("D", 3 * GAP, Casts::once);
+  }
+
+  /** One only ever tries without waiting, and must succeed whatever the others leave behind. */
+  static void polling(Arena arena) throws IOException {
+    arena.start("A", 0, self -> self.lockAndWork(2 * MICROSECOND));
+    arena.start("B", MICROSECOND / 2, Casts::once);
+    arena.start("C", MICROSECOND, Contender::poll);
+  }
+
+  /** A waiter times out just before the release, so that one preemption makes the two race. */
+  static void timeout(Arena arena) throws IOException {
+    arena.start("A", 0, self -> self.lockAndWork(5 * GAP));
+    arena.start("B", GAP, self -> self.tryFor(GAP));
+    arena.start("C", 3 * GAP / 2, Casts::once);
+  }
+
+  /**
+   * A waiter times out and comes back, first through the same opening and then through a new one.
+   */
+  static void comingBack(Arena arena) throws IOException {
+    arena.start("A", 0, self -> self.lockAndWork(10 * GAP));
+    arena.start(
+        "B",
+        GAP,
+        self -> {
+          self.tryFor(2 * MICROSECOND);
+          self.tryFor(2 * MICROSECOND);
+          self.close();
+          once(self);
+        });
+    arena.start("C", GAP + MICROSECOND, Casts::once);
+  }
+
+  /** The holder dies. One heir does not repair, so the other must still be told. */
+  static void recovery(Arena arena) throws IOException {
+    arena.start("A", 0, self -> dieInside(self, 3 * GAP));
+    arena.start(
+        "B",
+        GAP,
+        self -> {
+          self.acquire();
+          self.release();
+        });
+    arena.start("C", 2 * GAP, Casts::once);
+  }
+
+  /** The holder dies, and a newcomer takes its slot while a waiter recovers. */
+  static void slotReuse(Arena arena) throws IOException {
+    arena.start("A", 0, self -> dieInside(self, 2 * GAP));
+    arena.start("B", GAP, Casts::once);
+    arena.startUnopened("C", 2 * GAP + MICROSECOND, Casts::once);
+  }
+
+  /** Five use the lock in every way. Too long for anything but random schedules. */
+  static void crowd(Arena arena) throws IOException {
+    for (int index = 0; index < 5; index++) {
+      int first = index;
+      arena.startUnopened(
+          "P" + index,
+          0,
+          self -> {
+            for (int turn = first; turn < first + 3; turn++) {
+              switch (turn % 5) {
+                case 0 -> self.lockAndWork(MILLISECOND);
+                case 1 -> self.tryFor(GAP);
+                case 2 -> once(self);
+                case 3 -> self.tryOnce();
+                default -> self.tryFor(2 * MILLISECOND);
+              }
+            }
+          });
+    }
+  }
+
+  static void once(Contender self) throws IOException {
+    self.lockAndWork(0);
+  }
+
+  private static void dieInside(Contender self, long afterNanos) throws IOException {
+    self.acquire();
+    self.process().work(afterNanos);
+    self.process().kill();
+  }
+}

@@ -1,0 +1,205 @@
+package io.shmlock.locks.sim;
+
+import io.shmlock.sim.SimProcess;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One process's use of the lock. Every call is checked against the {@link Arena}'s records. */
+final class Contender {
+  static final long PATIENCE_NANOS = 100_000_000;
+
+  /** More than the longest that the simulator stretches a spin. */
+  private static final long OVERRUN_NANOS = 10_000_000;
+
+  /** What a contender does. */
+  @FunctionalInterface
+  interface Script {
+    void run(Contender self) throws Exception;
+  }
+
+  private final Arena arena;
+  private final SimProcess process;
+  private final LockUnderTest.Opener opener;
+  private LockUnderTest lock;
+  private Attempt attempt;
+  private Attempt givenUp;
+  private boolean releasing;
+
+  Contender(Arena arena, SimProcess process, LockUnderTest.Opener opener) {
+    this.arena = arena;
+    this.process = process;
+    this.opener = opener;
+  }
+
+  SimProcess process() {
+    return process;
+  }
+
+  void open() throws IOException {
+    if (lock == null) {
+      lock = opener.open(process);
+    }
+  }
+
+  /** Closes the file; the next attempt joins it again. */
+  void close() throws IOException {
+    process.file().close();
+    lock = null;
+  }
+
+  void acquire() throws IOException {
+    begin("lock()", Long.MAX_VALUE);
+    lock.lock();
+    end(true);
+  }
+
+  void release() {
+    arena.leave();
+    process.note("unlock()");
+    releasing = true;
+    lock.unlock();
+    releasing = false;
+  }
+
+  void lockAndWork(long nanos) throws IOException {
+    acquire();
+    finish(nanos);
+  }
+
+  /** Repairs if need be, works, and unlocks. */
+  void finish(long workNanos) {
+    arena.repair(lock);
+    if (workNanos > 0) {
+      process.work(workNanos);
+    }
+    release();
+  }
+
+  /** Tries without waiting, and passes through the lock if that succeeds. */
+  boolean tryOnce() throws IOException {
+    begin("tryLock()", 0);
+    return passThroughIf(end(lock.tryLock()));
+  }
+
+  /** Tries, ever less often, until it succeeds. */
+  void poll() throws IOException {
+    for (long gapNanos = 1_000; !tryOnce(); gapNanos = Math.min(8 * gapNanos, PATIENCE_NANOS)) {
+      process.work(gapNanos);
+    }
+  }
+
+  /** Waits that long at most, or until it is interrupted, and passes through if it can. */
+  boolean tryFor(long nanos) throws IOException {
+    Attempt timed = begin("tryLock(timeout)", nanos);
+    try {
+      boolean acquired = lock.tryLock(nanos);
+      Arena.check(acquired || timed.elapsedNanos() >= nanos, "Timeout: %s gave up early", this);
+      return passThroughIf(end(acquired));
+    } catch (InterruptedException e) {
+      Arena.check(timed.interrupted, "%s was not interrupted", this);
+      return end(false);
+    }
+  }
+
+  void interrupt() {
+    if (attempt != null) {
+      attempt.interrupted = true;
+      process.interrupt();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return process.name();
+  }
+
+  private boolean passThroughIf(boolean acquired) {
+    if (acquired) {
+      finish(100);
+    }
+    return acquired;
+  }
+
+  private Attempt begin(String call, long timeoutNanos) throws IOException {
+    open();
+    process.note(call);
+    attempt = new Attempt(timeoutNanos);
+    return attempt;
+  }
+
+  private boolean end(boolean acquired) {
+    Attempt ended = attempt;
+    attempt = null;
+    givenUp = acquired ? null : ended;
+    process.note(acquired ? "has the lock" : "gave up");
+    long overrun = ended.elapsedNanos() - ended.stalledNanos() - OVERRUN_NANOS;
+    Arena.check(overrun < ended.timeoutNanos, "Timeout: %s returned late", this);
+    if (acquired) {
+      ended.checkOrder();
+      arena.enter(this, lock);
+    }
+    return acquired;
+  }
+
+  /** Whether it died in one of the two places where a death may cost others their order. */
+  private boolean diedJoiningOrHandingOver() {
+    return process.isKilled() && (releasing || (attempt != null && !attempt.isQueued()));
+  }
+
+  /** One call. It counts as queued from its first wait, and is ahead of all calls made later. */
+  private final class Attempt {
+    private final long timeoutNanos;
+    private final long startNanos = arena.world().nowNanos();
+    private final long stalledBefore = process.stalledNanos();
+    private final int waitsBefore = process.waits();
+    private final List<Attempt> ahead = new ArrayList<>();
+    private boolean interrupted;
+
+    Attempt(long timeoutNanos) {
+      this.timeoutNanos = timeoutNanos;
+      for (Contender other : arena.contenders()) {
+        if (other.attempt != null && other.attempt.isQueued()) {
+          ahead.add(other.attempt);
+        }
+      }
+      if (givenUp != null) { // One who returns may get its old place back.
+        ahead.retainAll(givenUp.ahead);
+      }
+    }
+
+    void checkOrder() {
+      if (arena.promisesOrder()
+          && arena.contenders().stream().noneMatch(Contender::diedJoiningOrHandingOver)) {
+        for (Attempt earlier : ahead) {
+          Arena.check(!earlier.keepsItsPlace(), "Order: %s overtook %s", this, earlier);
+        }
+      }
+    }
+
+    boolean isQueued() {
+      return process.waits() > waitsBefore;
+    }
+
+    long elapsedNanos() {
+      return arena.world().nowNanos() - startNanos;
+    }
+
+    long stalledNanos() {
+      return process.stalledNanos() - stalledBefore;
+    }
+
+    private boolean keepsItsPlace() {
+      return attempt == this
+          && !process.isKilled()
+          && !interrupted
+          && elapsedNanos() < timeoutNanos
+          && stalledNanos() < PATIENCE_NANOS / 2;
+    }
+
+    @Override
+    public String toString() {
+      return process.name();
+    }
+  }
+}

@@ -1,0 +1,152 @@
+package io.shmlock.locks.sim;
+
+import io.shmlock.shm.ShmRegion;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Waiting;
+import io.shmlock.sim.SimProcess;
+import java.io.IOException;
+
+/** A small crash-tolerant spin lock that is correct but for one chosen flaw. */
+final class FlawedLock implements LockUnderTest {
+  enum Flaw {
+    NONE,
+    /** Takes a free lock with a load and a store. */
+    TESTS_THEN_SETS,
+    /** Takes a dead holder's lock with a store, so that two heirs can both do so. */
+    TAKES_OVER_WITHOUT_CAS,
+    /** Treats a holder that takes too long as dead. */
+    ROBS_THE_SLOW,
+    /** Says who holds the lock one store after taking it. */
+    SIGNS_AFTERWARDS,
+    /** Guards recovery with an inner lock that nobody recovers. */
+    GUARDS_RECOVERY,
+    /** Frees a dead holder's lock first, and notes the death second. */
+    REPORTS_AFTER_FREEING,
+    /** Stores its fencing token only on the way out. */
+    SAVES_TOKEN_AT_RELEASE,
+    /** Leaves the report of a death standing after the repair. */
+    NEVER_FORGETS,
+    /** Waits for half of its timeout. */
+    GIVES_UP_EARLY
+  }
+
+  private static final long OWNER = 0;
+  private static final long ABANDONED = 8;
+  private static final long TOKEN = 16;
+  private static final long GUARD = 24;
+  private static final long UNSIGNED = -1;
+
+  private final Flaw flaw;
+  private final Member member;
+  private final ShmRegion words;
+  private long token;
+
+  FlawedLock(SimProcess process, Flaw flaw) throws IOException {
+    this.flaw = flaw;
+    member = FileAccess.memberOf(process.file());
+    words = process.file().region("lock", 32);
+  }
+
+  @Override
+  public void lock() {
+    tryLock(Long.MAX_VALUE);
+  }
+
+  @Override
+  public boolean tryLock() {
+    return tryLock(0);
+  }
+
+  @Override
+  public boolean tryLock(long nanos) {
+    Waiting waiting = member.waiting();
+    long start = waiting.nanoTime();
+    for (long waited = 0; !take(waited); waited = waiting.nanoTime() - start) {
+      if (waited >= (flaw == Flaw.GIVES_UP_EARLY ? nanos / 2 : nanos)) {
+        return false;
+      }
+      waiting.spin(1);
+    }
+    token = words.getLong(TOKEN) + 1;
+    if (flaw != Flaw.SAVES_TOKEN_AT_RELEASE) {
+      words.putLong(TOKEN, token);
+    }
+    return true;
+  }
+
+  @Override
+  public void unlock() {
+    words.putLong(TOKEN, token);
+    words.putLong(OWNER, Participant.NOBODY);
+  }
+
+  @Override
+  public boolean isAbandoned() {
+    return words.getLong(ABANDONED) != 0;
+  }
+
+  @Override
+  public void markRepaired() {
+    words.putLong(ABANDONED, flaw == Flaw.NEVER_FORGETS ? 1 : 0);
+  }
+
+  @Override
+  public long fencingToken() {
+    return token;
+  }
+
+  private boolean take(long waitedNanos) {
+    long owner = words.getLong(OWNER);
+    if (owner == Participant.NOBODY) {
+      return takeFree();
+    }
+    boolean tooSlow = flaw == Flaw.ROBS_THE_SLOW && waitedNanos > Contender.PATIENCE_NANOS;
+    if (!tooSlow && (owner == UNSIGNED || !member.slots().isDead(owner))) {
+      return false;
+    }
+    if (!takeOver(owner)) {
+      return false;
+    }
+    words.putLong(ABANDONED, 1);
+    return flaw != Flaw.REPORTS_AFTER_FREEING || takeFree();
+  }
+
+  private boolean takeFree() {
+    return switch (flaw) {
+      case TESTS_THEN_SETS -> sign();
+      case SIGNS_AFTERWARDS -> replace(Participant.NOBODY, UNSIGNED) && sign();
+      default -> replace(Participant.NOBODY, member.id());
+    };
+  }
+
+  private boolean takeOver(long dead) {
+    return switch (flaw) {
+      case TAKES_OVER_WITHOUT_CAS -> sign();
+      case REPORTS_AFTER_FREEING -> replace(dead, Participant.NOBODY);
+      case GUARDS_RECOVERY -> takeOverGuarded(dead);
+      default -> replace(dead, member.id());
+    };
+  }
+
+  private boolean takeOverGuarded(long dead) {
+    if (!words.compareAndSetLong(GUARD, 0, 1)) {
+      return false;
+    }
+    try {
+      return replace(dead, member.id());
+    } finally {
+      words.putLong(GUARD, 0); // Would hide the flaw, if the dead ran their finally blocks.
+    }
+  }
+
+  private boolean replace(long expected, long owner) {
+    return words.compareAndSetLong(OWNER, expected, owner);
+  }
+
+  private boolean sign() {
+    words.putLong(OWNER, member.id());
+    return true;
+  }
+}
