@@ -1,5 +1,6 @@
 package io.shmlock.cli;
 
+import io.shmlock.cli.bench.BenchCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -10,7 +11,7 @@ import picocli.CommandLine.ScopeType;
     name = "shmlock",
     description = "Crash-tolerant locks for JVM processes on one host.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {},
+    subcommands = {BenchCommand.class},
     footer = {"%nExample:", "  shmlock demo"},
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {"0:Success", "1:The command failed", "2:The command line is wrong"})

@@ -1,0 +1,151 @@
+package io.shmlock.bench.contention;
+
+import com.sun.management.ThreadMXBean;
+import io.shmlock.bench.measure.KernelUsage;
+import io.shmlock.bench.subject.JavaLock;
+import io.shmlock.demo.process.ParentLink;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * The worker process for subjects written in Java; {@code driver.c} is its twin. It takes the
+ * arguments {@code SUBJECT LOCKFILE BOARD INDEX}, says {@code ready}, and serves commands until its
+ * input ends.
+ *
+ * <pre>
+ * run STEPS     "started", a round, "stopped"
+ * time STEPS    the same, recording every wait
+ * probe STEPS   as run, then "usage BYTES USER_TICKS SYSTEM_TICKS SLEEPS" (Java only)
+ * pace 0        "pace PICOSECONDS", for one step of work
+ * </pre>
+ */
+public final class Worker {
+  /**
+   * A batch is called millions of times and so gets an ordinary compilation. Inlined into the
+   * round's endless loop, it would run as on-stack-replacement code and be thrown away when the
+   * round ends.
+   */
+  static final List<String> JVM_OPTIONS =
+      List.of(
+          "-XX:CompileCommand=quiet",
+          "-XX:CompileCommand=dontinline," + Worker.class.getName() + "::*Batch");
+
+  private static final int BATCH = 32;
+
+  private final ParentLink parent;
+  private final JavaLock lock;
+  private final Board board;
+  private final int self;
+  private final Work work = new Work();
+
+  private Worker(ParentLink parent, JavaLock lock, Board board, int self) {
+    this.parent = parent;
+    this.lock = lock;
+    this.board = board;
+    this.self = self;
+  }
+
+  public static void main(String[] args) throws IOException, InterruptedException {
+    ParentLink parent = ParentLink.connect();
+    Board board = Board.open(Path.of(args[2]));
+    try (JavaLock lock = JavaLock.open(args[0], Path.of(args[1]), board.workers())) {
+      new Worker(parent, lock, board, Integer.parseInt(args[3])).serve();
+    }
+  }
+
+  private void serve() throws IOException, InterruptedException {
+    parent.send("ready");
+    while (true) {
+      String line = parent.readLine();
+      String[] words = line.split(" ", -1);
+      int steps = Integer.parseInt(words[1]);
+      switch (words[0]) {
+        case "run" -> announced(() -> runRound(steps));
+        case "time" -> announced(() -> timeRound(steps));
+        case "probe" -> probeRound(steps);
+        case "pace" -> parent.send("pace " + work.picosPerStep());
+        default -> throw new IllegalArgumentException("Unknown command: " + line);
+      }
+    }
+  }
+
+  private interface Loop {
+    void run() throws IOException;
+  }
+
+  private void announced(Loop round) throws IOException {
+    parent.send("started");
+    round.run();
+    parent.send("stopped");
+  }
+
+  private void probeRound(int steps) throws IOException {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    parent.send("started");
+    KernelUsage before = KernelUsage.ofCurrentThread();
+    long bytesBefore = threads.getCurrentThreadAllocatedBytes();
+    runRound(steps);
+    long bytes = threads.getCurrentThreadAllocatedBytes() - bytesBefore;
+    KernelUsage usage = KernelUsage.ofCurrentThread().since(before);
+    parent.send("stopped");
+    parent.send(
+        "usage "
+            + bytes
+            + " "
+            + usage.userTicks()
+            + " "
+            + usage.systemTicks()
+            + " "
+            + usage.sleeps());
+  }
+
+  private void runRound(int steps) throws IOException {
+    long operations = 0;
+    do {
+      plainBatch(steps);
+      operations += BATCH;
+      board.publishOperations(self, operations);
+    } while (board.isRunning());
+  }
+
+  private void timeRound(int steps) throws IOException {
+    long operations = 0;
+    do {
+      timedBatch(steps);
+      operations += BATCH;
+      board.publishOperations(self, operations);
+    } while (board.isRunning());
+  }
+
+  private void plainBatch(int steps) throws IOException {
+    // Locals, because a field would be loaded again after each of the lock's fences.
+    JavaLock subject = lock;
+    Board shared = board;
+    for (int done = 0; done < BATCH; done++) {
+      subject.lock();
+      shared.incrementCounter();
+      subject.unlock();
+      if (steps > 0) {
+        work.perform(steps);
+      }
+    }
+  }
+
+  private void timedBatch(int steps) throws IOException {
+    JavaLock subject = lock;
+    Board shared = board;
+    for (int done = 0; done < BATCH; done++) {
+      long askedNanos = System.nanoTime();
+      subject.lock();
+      long grantedNanos = System.nanoTime();
+      shared.incrementCounter();
+      subject.unlock();
+      shared.recordWait(self, grantedNanos - askedNanos);
+      if (steps > 0) {
+        work.perform(steps);
+      }
+    }
+  }
+}

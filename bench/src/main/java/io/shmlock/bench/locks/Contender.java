@@ -1,0 +1,26 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.subject.JavaLock;
+import io.shmlock.demo.process.ParentLink;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * A process that takes a lock once and keeps it until it or its parent is killed. Given {@code
+ * SUBJECT LOCKFILE}, it says {@code asking}, and then {@code holding NANOS} with the monotonic time
+ * at which it got the lock.
+ */
+public final class Contender {
+  private Contender() {}
+
+  public static void main(String[] args) throws IOException, InterruptedException {
+    ParentLink parent = ParentLink.connect();
+    try (JavaLock lock = JavaLock.open(args[0], Path.of(args[1]), 2)) {
+      parent.send("asking");
+      lock.lock();
+      long grantedNanos = System.nanoTime();
+      parent.send("holding " + grantedNanos);
+      Thread.sleep(Long.MAX_VALUE);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.report.Report;
+import io.shmlock.bench.subject.NativeDriver;
+import io.shmlock.bench.subject.Subject;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Consumer;
+
+/**
+ * Throughput, fairness and waits: every subject under every load, with a fresh crew for each number
+ * of processes.
+ */
+final class ContentionExperiment {
+  /** Several short rounds, so that the JIT also sees a round begin and end. */
+  private static final int WARM_UP_ROUNDS = 3;
+
+  private static final Duration WARM_UP_ROUND = Duration.ofMillis(150);
+
+  private final Settings settings;
+  private final Report report;
+  private final Consumer<String> progress;
+  private final ContentionResults results;
+  private double nanosPerStep = Double.NaN;
+
+  private ContentionExperiment(Settings settings, Report report, Consumer<String> progress) {
+    this.settings = settings;
+    this.report = report;
+    this.progress = progress;
+    this.results = new ContentionResults(report);
+  }
+
+  static void run(Settings settings, Report report, Consumer<String> progress)
+      throws IOException, InterruptedException {
+    ContentionExperiment experiment = new ContentionExperiment(settings, report, progress);
+    try (NativeDriver driver = new NativeDriver()) {
+      List<Subject> subjects = driver.runnable(settings.subjects(), report::note);
+      for (int processes : settings.processes()) {
+        experiment.measureCrews(subjects, processes, driver);
+      }
+    }
+  }
+
+  private void measureCrews(List<Subject> subjects, int processes, NativeDriver driver)
+      throws IOException, InterruptedException {
+    // A lone process meets no contention, so more work would only dilute its figure.
+    List<Integer> amounts =
+        processes == 1 ? List.of(Collections.min(settings.workNanos())) : settings.workNanos();
+    List<Crew> crews = new ArrayList<>();
+    try {
+      for (Subject subject : subjects) {
+        crews.add(Crew.start(subject, processes, driver));
+      }
+      for (int workNanos : amounts) {
+        measureLoad(crews, new Load(processes, workNanos));
+      }
+    } finally {
+      for (Crew crew : crews) {
+        crew.close();
+      }
+    }
+  }
+
+  private void measureLoad(List<Crew> crews, Load load) throws IOException, InterruptedException {
+    int steps = stepsFor(load.workNanos(), crews);
+    if (settings.cases().contains(Case.THROUGHPUT)) {
+      progress.accept("Throughput: " + load.describe());
+      for (Crew crew : crews) {
+        for (int round = 0; round < warmUpRounds(crew); round++) {
+          crew.run(steps, warmUpLength(load));
+        }
+      }
+      results.addThroughput(
+          load,
+          Rotation.measure(
+              crews, settings.rounds(), crew -> crew.run(steps, settings.roundLength())));
+    }
+    if (settings.cases().contains(Case.WAITS)) {
+      progress.accept("Waits: " + load.describe());
+      for (Crew crew : crews) {
+        for (int round = 0; round < warmUpRounds(crew); round++) {
+          crew.time(steps, warmUpLength(load));
+        }
+      }
+      Duration length = settings.roundLength().dividedBy(4);
+      results.addWaits(
+          load, Rotation.measure(crews, settings.rounds(), crew -> crew.time(steps, length)));
+    }
+  }
+
+  private static int warmUpRounds(Crew crew) {
+    return crew.subject().isNative() ? 1 : WARM_UP_ROUNDS;
+  }
+
+  /** With more JVMs than cores their compilers take turns, and need longer. */
+  private Duration warmUpLength(Load load) {
+    Duration base = Collections.min(List.of(WARM_UP_ROUND, settings.roundLength()));
+    return base.multipliedBy(
+        Math.max(1, load.processes() / Runtime.getRuntime().availableProcessors()));
+  }
+
+  /**
+   * Every subject does the same number of steps. The note shows whether they also take the same
+   * time.
+   */
+  private int stepsFor(int workNanos, List<Crew> crews) throws IOException, InterruptedException {
+    if (workNanos == 0) {
+      return 0;
+    }
+    if (Double.isNaN(nanosPerStep)) {
+      nanosPerStep = crews.get(0).nanosPerStep();
+      String note =
+          String.format(Locale.ROOT, "A step of work takes %.2f ns in Java", nanosPerStep);
+      for (Crew crew : crews) {
+        if (crew.subject().isNative()) {
+          note += String.format(Locale.ROOT, " and %.2f ns in C", crew.nanosPerStep());
+          break;
+        }
+      }
+      report.note(note + ".");
+    }
+    return (int) Math.round(workNanos / nanosPerStep);
+  }
+}

@@ -1,0 +1,41 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.report.Report;
+import java.io.IOException;
+import java.util.function.Consumer;
+
+/** Runs the chosen lock experiments, one after the other, into one report. */
+public final class LockBenchmark {
+  private LockBenchmark() {}
+
+  /**
+   * Runs the benchmark. A missed target is a finding in the report, not a failure.
+   *
+   * @param progress is told of each step as it begins
+   * @throws io.shmlock.bench.BenchmarkException if a lock let two processes in
+   */
+  public static Report run(Settings settings, Consumer<String> progress)
+      throws IOException, InterruptedException {
+    Report report = new Report();
+    if (settings.cases().contains(Case.THROUGHPUT) || settings.cases().contains(Case.WAITS)) {
+      ContentionExperiment.run(settings, report, progress);
+    }
+    if (settings.cases().contains(Case.OVERHEAD)) {
+      progress.accept("Allocation and time in the kernel");
+      OverheadExperiment.run(settings, report);
+    }
+    if (settings.cases().contains(Case.RECOVERY)) {
+      progress.accept("Recovery from a killed holder");
+      RecoveryExperiment.run(settings, report);
+    }
+    if (settings.cases().contains(Case.BLOCKED)) {
+      progress.accept("A blocked waiter");
+      BlockedExperiment.run(settings, report);
+    }
+    if (settings.cases().contains(Case.SCALE)) {
+      progress.accept("Many locks in one file");
+      ScaleExperiment.run(settings, report);
+    }
+    return report;
+  }
+}

@@ -1,0 +1,67 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.locks.Rotation.Series;
+import io.shmlock.bench.measure.Statistics;
+import io.shmlock.bench.report.Report;
+import io.shmlock.bench.report.Table;
+import io.shmlock.bench.report.Table.Column;
+import io.shmlock.bench.report.Unit;
+import io.shmlock.bench.subject.Peer;
+import io.shmlock.bench.subject.Subject;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * The time from killing a holder to the waiter holding the lock. Each round has a new waiter, so
+ * the recovery code runs cold, as it does in service.
+ */
+final class RecoveryExperiment {
+  private RecoveryExperiment() {}
+
+  static void run(Settings settings, Report report) throws IOException, InterruptedException {
+    int heap = settings.heapMebibytes();
+    List<String> touchedHeap =
+        List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+AlwaysPreTouch");
+    List<Series<Subject, Double>> all =
+        Rotation.measure(
+            settings.javaSubjects(),
+            settings.rounds(),
+            subject -> Standoff.measure(subject, touchedHeap, Standoff::killHolder));
+    double fileLockNanos =
+        all.stream()
+            .filter(series -> series.rival().equals(Peer.FILE_LOCK))
+            .mapToDouble(series -> Statistics.median(series.results(), Double::doubleValue))
+            .findFirst()
+            .orElse(Double.NaN);
+
+    Table table =
+        report.addTable(
+            "recovery",
+            "From SIGKILL of the holder to the waiter holding the lock",
+            Column.SUBJECT,
+            new Column("heapMebibytes", "Touched heap (MiB)", Unit.COUNT),
+            new Column("medianNanos", "Median", Unit.NANOS),
+            new Column("minNanos", "Fastest", Unit.NANOS),
+            new Column("maxNanos", "Slowest", Unit.NANOS),
+            new Column("speedUpOverFileLock", "Sooner than FileLock", Unit.TIMES));
+    for (Series<Subject, Double> series : all) {
+      String label = series.rival().label();
+      double medianNanos = Statistics.median(series.results(), Double::doubleValue);
+      double speedUp = fileLockNanos / medianNanos;
+      table.addRow(
+          label,
+          heap,
+          medianNanos,
+          Statistics.min(series.results(), Double::doubleValue),
+          Statistics.max(series.results(), Double::doubleValue),
+          speedUp);
+      if (series.rival() instanceof Subject.Ours && heap == Targets.RECOVERY_HEAP_MEBIBYTES) {
+        report.judge(
+            label,
+            "Killed holder, 2 GiB heap: sooner than FileLock",
+            speedUp,
+            Targets.RECOVERY_SPEED_UP);
+      }
+    }
+  }
+}

@@ -1,0 +1,38 @@
+package io.shmlock.bench.locks;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Measures rivals in turn, round by round, so that a drift in the host's speed falls on all of them
+ * alike.
+ */
+final class Rotation {
+  /** One measurement of one rival. */
+  interface Trial<T, R> {
+    R run(T rival) throws IOException, InterruptedException;
+  }
+
+  /** Every measurement of one rival. */
+  record Series<T, R>(T rival, List<R> results) {}
+
+  private Rotation() {}
+
+  /**
+   * Returns a series for each rival, in the order given. A different rival goes first in each
+   * round.
+   */
+  static <T, R> List<Series<T, R>> measure(List<T> rivals, int rounds, Trial<T, R> trial)
+      throws IOException, InterruptedException {
+    List<Series<T, R>> all = new ArrayList<>();
+    rivals.forEach(rival -> all.add(new Series<>(rival, new ArrayList<>())));
+    for (int round = 0; round < rounds; round++) {
+      for (int turn = 0; turn < all.size(); turn++) {
+        Series<T, R> series = all.get((round + turn) % all.size());
+        series.results().add(trial.run(series.rival()));
+      }
+    }
+    return all;
+  }
+}

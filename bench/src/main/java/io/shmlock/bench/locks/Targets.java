@@ -1,0 +1,100 @@
+package io.shmlock.bench.locks;
+
+import static io.shmlock.bench.report.Unit.BYTES;
+import static io.shmlock.bench.report.Unit.NUMBER;
+import static io.shmlock.bench.report.Unit.SHARE;
+import static io.shmlock.bench.report.Unit.TIMES;
+
+import io.shmlock.bench.report.Target;
+import io.shmlock.bench.subject.Peer;
+import io.shmlock.locks.Algorithm;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** What our locks are expected to reach, all in one place. */
+public final class Targets {
+  /** The holder's heap for which the recovery target is set. */
+  public static final int RECOVERY_HEAP_MEBIBYTES = 2048;
+
+  /** The number of locks for which the targets on space and opening time are set. */
+  public static final int MANY_LOCKS = 100_000;
+
+  static final Duration FAIRNESS_WINDOW = Duration.ofMillis(400);
+
+  static final Target ALLOCATION = Target.atMost(0, BYTES);
+
+  /** Not zero, because interrupts are charged to the thread that they happen to hit. */
+  static final Target KERNEL_SHARE = Target.atMost(0.01, SHARE);
+
+  static final Target RECOVERY_SPEED_UP = Target.atLeast(5, TIMES);
+  static final Target BLOCKED_CPU = Target.under(0.01, SHARE);
+  static final Target BYTES_PER_LOCK = Target.atMost(512, BYTES);
+
+  /** The same cost, give or take the noise of timing a single call. */
+  static final Target OPENING_SLOWDOWN = Target.atMost(1.25, TIMES);
+
+  private static final Set<String> FIRST_COME_FIRST_SERVED =
+      Set.of("TICKET", "TICKET_BACKOFF", "ANDERSON", "MCS");
+
+  private static final Load ALONE = new Load(1, 0);
+  private static final Load TWO = new Load(2, 0);
+  private static final Load EIGHT = new Load(8, 0);
+  private static final Set<Load> EMPTY = Set.of(TWO, EIGHT);
+  private static final Set<Load> WORKING = Set.of(new Load(2, 200), new Load(8, 200));
+
+  /** A least ratio of our throughput to a peer's. */
+  record Comparison(Peer peer, Target target) {}
+
+  private Targets() {}
+
+  /** Returns the peers that the targets of these algorithms name. */
+  public static List<Peer> peersFor(List<Algorithm> algorithms) {
+    Set<Peer> peers = EnumSet.of(Peer.ROBUST, Peer.FILE_LOCK);
+    if (algorithms.stream().anyMatch(Targets::servesInOrder)) {
+      peers.add(Peer.PRIORITY_INHERITANCE);
+      peers.add(Peer.CK_MCS);
+    }
+    return List.copyOf(peers);
+  }
+
+  static Optional<Comparison> throughput(Algorithm algorithm, Load load) {
+    boolean adaptive = algorithm == Algorithm.ADAPTIVE;
+    if (load.equals(ALONE)) {
+      return against(Peer.ROBUST, adaptive ? 1.5 : 0.6);
+    }
+    if (adaptive && EMPTY.contains(load)) {
+      return against(Peer.ROBUST, 2);
+    }
+    if (adaptive && WORKING.contains(load)) {
+      return against(Peer.ROBUST, 1);
+    }
+    if (servesInOrder(algorithm) && load.equals(TWO)) {
+      return against(Peer.CK_MCS, 0.7);
+    }
+    if (servesInOrder(algorithm) && load.equals(EIGHT)) {
+      return against(Peer.PRIORITY_INHERITANCE, 0.4);
+    }
+    return Optional.empty();
+  }
+
+  static Optional<Target> fairness(Algorithm algorithm, Load load) {
+    if (algorithm == Algorithm.ADAPTIVE && (EMPTY.contains(load) || WORKING.contains(load))) {
+      return Optional.of(Target.atLeast(0.5, NUMBER));
+    }
+    if (servesInOrder(algorithm) && load.equals(EIGHT)) {
+      return Optional.of(Target.atLeast(0.8, NUMBER));
+    }
+    return Optional.empty();
+  }
+
+  private static boolean servesInOrder(Algorithm algorithm) {
+    return FIRST_COME_FIRST_SERVED.contains(algorithm.name());
+  }
+
+  private static Optional<Comparison> against(Peer peer, double ratio) {
+    return Optional.of(new Comparison(peer, Target.atLeast(ratio, TIMES)));
+  }
+}

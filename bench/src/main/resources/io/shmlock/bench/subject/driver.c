@@ -1,0 +1,255 @@
+/*
+ * The worker process for the peers written in C. It mirrors Worker.java: the same commands, the same loops, and the
+ * board that Board.java lays out.
+ *
+ *   driver                              prints the subjects that this build has, on one line
+ *   driver SUBJECT LOCKFILE BOARD INDEX serves commands; worker 0 sets the lock up and must be ready first
+ *
+ * To add a subject, give it a member of `union lock`, three functions NAME_init, NAME_lock and NAME_unlock, a LOOPS
+ * line and a row in `subjects`.
+ */
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#if __has_include(<ck_spinlock.h>)
+#include <ck_spinlock.h>
+#define HAVE_CK
+#endif
+
+#define OWN_LINE __attribute__((aligned(128)))
+
+enum { BATCH = 32, MAX_WORKERS = 1024, PRECISION_BITS = 5, BUCKETS = 64 << PRECISION_BITS };
+enum { TRIALS = 200, STEPS_PER_TRIAL = 100000 };
+
+struct board {
+    OWN_LINE volatile uint64_t running;
+    OWN_LINE volatile uint64_t counter;
+    struct {
+        OWN_LINE volatile uint64_t operations;
+        OWN_LINE uint64_t waits[BUCKETS];
+    } workers[];
+};
+
+union lock {
+    pthread_mutex_t mutex;
+#ifdef HAVE_CK
+    struct {
+        ck_spinlock_mcs_t tail;
+        struct {
+            OWN_LINE ck_spinlock_mcs_context_t node;
+        } workers[MAX_WORKERS];
+    } mcs;
+#endif
+};
+
+/* Concurrency Kit links its nodes by pointer, so every process maps the lock at this address. */
+static union lock *const shared = (union lock *)0x2000000000;
+static struct board *board;
+static int self;
+static volatile uint64_t work_state = 1;
+
+static void fail(const char *action, int error)
+{
+    fprintf(stderr, "Cannot %s: %s.\n", action, strerror(error));
+    exit(1);
+}
+
+static inline void check(const char *action, int error)
+{
+    if (__builtin_expect(error != 0, 0))
+        fail(action, error);
+}
+
+/* Subjects */
+
+static void mutex_init(int robustness, int protocol)
+{
+    pthread_mutexattr_t attributes;
+    check("create mutex attributes", pthread_mutexattr_init(&attributes));
+    check("share the mutex", pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED));
+    check("set the mutex's robustness", pthread_mutexattr_setrobust(&attributes, robustness));
+    check("set the mutex's protocol", pthread_mutexattr_setprotocol(&attributes, protocol));
+    check("create the mutex", pthread_mutex_init(&shared->mutex, &attributes));
+}
+
+static void robust_init(void) { mutex_init(PTHREAD_MUTEX_ROBUST, PTHREAD_PRIO_NONE); }
+static void inheriting_init(void) { mutex_init(PTHREAD_MUTEX_STALLED, PTHREAD_PRIO_INHERIT); }
+static inline void mutex_lock(void) { check("lock the mutex", pthread_mutex_lock(&shared->mutex)); }
+static inline void mutex_unlock(void) { check("unlock the mutex", pthread_mutex_unlock(&shared->mutex)); }
+
+#ifdef HAVE_CK
+static void mcs_init(void) { ck_spinlock_mcs_init(&shared->mcs.tail); }
+static inline void mcs_lock(void) { ck_spinlock_mcs_lock(&shared->mcs.tail, &shared->mcs.workers[self].node); }
+static inline void mcs_unlock(void) { ck_spinlock_mcs_unlock(&shared->mcs.tail, &shared->mcs.workers[self].node); }
+#endif
+
+/* Loops */
+
+static inline uint64_t now_nanos(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+/* As Work.perform. The empty asm keeps the compiler from moving the work into a critical section. */
+static inline uint64_t work(uint64_t state, int steps)
+{
+    __asm__ volatile("" : "+r"(state) : : "memory");
+    for (int step = 0; step < steps; step++)
+        state = (state ^ (state >> 29)) * UINT64_C(0x9E3779B97F4A7C15);
+    __asm__ volatile("" : "+r"(state) : : "memory");
+    return state;
+}
+
+/* As WaitHistogram.bucketOf. */
+static inline int bucket_of(uint64_t nanos)
+{
+    int shift = 63 - PRECISION_BITS - __builtin_clzll(nanos | (1 << PRECISION_BITS));
+    return (shift << PRECISION_BITS) + (int)(nanos >> shift);
+}
+
+/* A macro, so that each subject's lock and unlock are inlined into loops of its own. */
+#define LOOPS(name)                                              \
+    static void name##_batch(int steps)                          \
+    {                                                            \
+        uint64_t state = work_state;                             \
+        for (int done = 0; done < BATCH; done++) {               \
+            name##_lock();                                       \
+            board->counter++;                                    \
+            name##_unlock();                                     \
+            state = work(state, steps);                          \
+        }                                                        \
+        work_state = state;                                      \
+    }                                                            \
+    static void name##_timed_batch(int steps)                    \
+    {                                                            \
+        uint64_t state = work_state;                             \
+        for (int done = 0; done < BATCH; done++) {               \
+            uint64_t asked = now_nanos();                        \
+            name##_lock();                                       \
+            uint64_t granted = now_nanos();                      \
+            board->counter++;                                    \
+            name##_unlock();                                     \
+            board->workers[self].waits[bucket_of(granted - asked)]++; \
+            state = work(state, steps);                          \
+        }                                                        \
+        work_state = state;                                      \
+    }
+
+LOOPS(mutex)
+#ifdef HAVE_CK
+LOOPS(mcs)
+#endif
+
+static const struct subject {
+    const char *name;
+    void (*init)(void);
+    void (*batch)(int steps);
+    void (*timed_batch)(int steps);
+} subjects[] = {
+    {"robust", robust_init, mutex_batch, mutex_timed_batch},
+    {"priority-inheritance", inheriting_init, mutex_batch, mutex_timed_batch},
+#ifdef HAVE_CK
+    {"ck-mcs", mcs_init, mcs_batch, mcs_timed_batch},
+#endif
+    {NULL, NULL, NULL, NULL},
+};
+
+/* Commands */
+
+static void run_round(void (*batch)(int), int steps)
+{
+    uint64_t operations = 0;
+    puts("started");
+    do {
+        batch(steps);
+        operations += BATCH;
+        board->workers[self].operations = operations;
+    } while (board->running);
+    puts("stopped");
+}
+
+/* As Work.picosPerStep. */
+static void report_pace(void)
+{
+    uint64_t best = UINT64_MAX;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        uint64_t start = now_nanos();
+        work_state = work(work_state, STEPS_PER_TRIAL);
+        uint64_t elapsed = now_nanos() - start;
+        best = elapsed < best ? elapsed : best;
+    }
+    printf("pace %" PRIu64 "\n", best * 1000 / STEPS_PER_TRIAL);
+}
+
+static void serve(const struct subject *subject)
+{
+    char command[16];
+    int steps;
+    puts("ready");
+    while (scanf("%15s %d", command, &steps) == 2) {
+        if (strcmp(command, "run") == 0)
+            run_round(subject->batch, steps);
+        else if (strcmp(command, "time") == 0)
+            run_round(subject->timed_batch, steps);
+        else if (strcmp(command, "pace") == 0)
+            report_pace();
+        else
+            fail("understand the command", EINVAL);
+    }
+}
+
+static void *map(const char *path, void *address, size_t bytes)
+{
+    int descriptor = open(path, O_RDWR | O_CREAT, 0600);
+    if (descriptor < 0)
+        fail("open a shared file", errno);
+    check("reserve a shared file", posix_fallocate(descriptor, 0, (off_t)bytes));
+    void *mapping = mmap(address, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
+    if (mapping == MAP_FAILED)
+        fail("map a shared file", errno);
+    if (address != NULL && mapping != address)
+        fail("map the lock at its fixed address", EADDRINUSE);
+    close(descriptor);
+    return mapping;
+}
+
+int main(int count, char **arguments)
+{
+    const struct subject *subject = subjects;
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    if (count != 5) {
+        printf("subjects");
+        for (; subject->name != NULL; subject++)
+            printf(" %s", subject->name);
+        puts("");
+        return 0;
+    }
+    while (subject->name != NULL && strcmp(subject->name, arguments[1]) != 0)
+        subject++;
+    if (subject->name == NULL)
+        fail("find the subject", EINVAL);
+
+    /* A worker in mid-round does not read its input. If the parent is gone already, the first read ends us. */
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    self = atoi(arguments[4]);
+    map(arguments[2], shared, sizeof *shared);
+    board = map(arguments[3], NULL, sizeof *board + (size_t)(self + 1) * sizeof board->workers[0]);
+    if (self == 0)
+        subject->init();
+    serve(subject);
+    return 0;
+}

@@ -1,0 +1,55 @@
+package io.shmlock.bench.contention;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import io.shmlock.bench.BenchmarkException;
+import io.shmlock.bench.subject.NativeDriver;
+import io.shmlock.bench.subject.Peer;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class CrewTest {
+  private static final Duration ROUND = Duration.ofMillis(100);
+
+  @ParameterizedTest
+  @EnumSource(Peer.class)
+  void everyPeerCountsAndTimesOnTheSameBoard(Peer peer) throws Exception {
+    try (NativeDriver driver = new NativeDriver()) {
+      assumeFalse(driver.runnable(List.of(peer), System.out::println).isEmpty());
+      try (Crew crew = Crew.start(peer, 2, driver)) {
+        crew.run(10, ROUND);
+        assertThat(crew.board().operations()).hasSize(2).doesNotContain(0);
+        assertThat(crew.time(10, ROUND).percentileNanos(100)).isPositive();
+        assertThat(crew.nanosPerStep()).isPositive();
+      }
+    }
+  }
+
+  @Test
+  void aWrongCounterFailsTheRound() throws Exception {
+    try (NativeDriver driver = new NativeDriver();
+        Crew crew = Crew.start(Peer.FILE_LOCK, 1, driver)) {
+      Thread withoutLock =
+          new Thread(
+              () -> {
+                while (!Thread.interrupted()) {
+                  crew.board().incrementCounter();
+                }
+              });
+      withoutLock.start();
+      try {
+        assertThatThrownBy(() -> crew.run(0, ROUND))
+            .isInstanceOf(BenchmarkException.class)
+            .hasMessageContaining("FileLock let two processes in at once");
+      } finally {
+        withoutLock.interrupt();
+        withoutLock.join();
+      }
+    }
+  }
+}

@@ -1,0 +1,49 @@
+package io.shmlock.cli.bench;
+
+import io.shmlock.bench.jmh.JmhLauncher;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+
+/** Hands its arguments to JMH. */
+@Command(
+    name = "jmh",
+    description = "Time the single-process paths with JMH, beside ReentrantLock and FileLock.",
+    modelTransformer = JmhCommand.PassOptionsOn.class,
+    footer = {
+      "%nExamples:",
+      "  shmlock bench jmh -l",
+      "  shmlock bench jmh ShmLock -p algorithm=ADAPTIVE -prof gc",
+      "  shmlock bench jmh -- -h    (JMH's own options)"
+    },
+    exitCodeListHeading = "%nExit codes:%n",
+    exitCodeList = {
+      "0:The benchmarks ran",
+      "1:One failed, or JMH refused its arguments",
+      "2:The command line is wrong"
+    })
+final class JmhCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "JMH_ARGUMENT", description = "Patterns and options, as JMH takes them.")
+  List<String> arguments = new ArrayList<>();
+
+  @Override
+  public Integer call() throws IOException {
+    JmhLauncher.run(arguments);
+    return ExitCode.OK;
+  }
+
+  /** Keeps picocli from refusing JMH's options. */
+  static final class PassOptionsOn implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      command.parser().unmatchedOptionsArePositionalParams(true);
+      return command;
+    }
+  }
+}
