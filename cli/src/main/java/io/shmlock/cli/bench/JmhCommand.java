@@ -4,12 +4,15 @@ import io.shmlock.bench.jmh.JmhLauncher;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 /** Hands its arguments to JMH. */
 @Command(
@@ -25,15 +28,22 @@ import picocli.CommandLine.Parameters;
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {
       "0:The benchmarks ran",
-      "1:One failed, or JMH refused its arguments",
+      "1:One failed, or none matches",
       "2:The command line is wrong"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class JmhCommand implements Callable<Integer> {
+  @Spec CommandSpec command;
+
   @Parameters(paramLabel = "JMH_ARGUMENT", description = "Patterns and options, as JMH takes them.")
   List<String> arguments = new ArrayList<>();
 
   @Override
   public Integer call() throws IOException {
+    Optional<String> objection = JmhLauncher.objectionTo(arguments);
+    if (objection.isPresent()) {
+      throw new ParameterException(command.commandLine(), objection.get());
+    }
     JmhLauncher.run(arguments);
     return ExitCode.OK;
   }
