@@ -18,6 +18,10 @@ final class ErrorMessages {
   static int reportUsageError(ParameterException error, String[] args) {
     CommandLine command = error.getCommandLine();
     PrintWriter err = command.getErr();
+    if (args.length == 0) {
+      command.usage(err);
+      return ExitCode.USAGE;
+    }
     err.println(error.getMessage());
     UnmatchedArgumentException.printSuggestions(error, err);
     err.printf("See `%s --help`.%n", command.getCommandSpec().qualifiedName());

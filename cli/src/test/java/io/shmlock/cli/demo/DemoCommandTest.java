@@ -1,0 +1,50 @@
+package io.shmlock.cli.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.cli.CommandResult;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+
+class DemoCommandTest {
+  @Test
+  void everyKillLosesMoneyThatTheNextHolderRestores() {
+    CommandResult result = CommandResult.run("demo");
+
+    assertThat(result.err()).isEmpty();
+    assertThat(result.exitCode()).as(result.out()).isZero();
+    List<Long> inFlight = amounts(result, "caught +\\$(\\d+) taken");
+    assertThat(inFlight).hasSize(3).allMatch(amount -> amount > 0);
+    assertThat(amounts(result, "total \\$([\\d,]+) -> \\$100,000,000"))
+        .isEqualTo(inFlight.stream().map(amount -> 100_000_000 - amount).toList());
+    assertThat(matches(result, "(teller-\\d) had the lock \\d+\\.\\d ms later")).hasSize(3);
+    assertThat(result.out()).contains("Audit passed", "$100,000,000, exact", "100 of 100 match");
+    assertNothingIsLeft(result);
+  }
+
+  @Test
+  void withoutRepairTheAuditFailsByTheMoneyInFlight() {
+    CommandResult result = CommandResult.run("demo", "--skip-repair");
+
+    assertThat(result.err()).isEmpty();
+    assertThat(result.exitCode()).isEqualTo(1);
+    long lost = amounts(result, "caught +\\$(\\d+) taken").stream().reduce(0L, Long::sum);
+    assertThat(result.out()).contains("Audit FAILED", "$" + lost + " short");
+    assertNothingIsLeft(result);
+  }
+
+  private static void assertNothingIsLeft(CommandResult result) {
+    assertThat(Path.of(matches(result, "file +(.+)").get(0)).getParent()).doesNotExist();
+    assertThat(ProcessHandle.current().children()).isEmpty();
+  }
+
+  private static List<Long> amounts(CommandResult result, String regex) {
+    return matches(result, regex).stream().map(s -> Long.valueOf(s.replace(",", ""))).toList();
+  }
+
+  private static List<String> matches(CommandResult result, String regex) {
+    return Pattern.compile(regex).matcher(result.out()).results().map(m -> m.group(1)).toList();
+  }
+}
