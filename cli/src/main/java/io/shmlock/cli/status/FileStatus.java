@@ -1,0 +1,41 @@
+package io.shmlock.cli.status;
+
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What a file held when it was read. The names of the components are those of the JSON fields. */
+record FileStatus(
+    String file,
+    String created,
+    long capacityBytes,
+    long usedBytes,
+    int slots,
+    List<Occupant> processes,
+    List<NamedObject> objects) {
+
+  /** The last process to join a slot. A dead one stays listed until the slot is taken again. */
+  record Occupant(
+      int slot, long generation, long pid, long pidNamespace, boolean alive, String command) {}
+
+  /**
+   * An object of any kind.
+   *
+   * @param details what only this kind has
+   */
+  record NamedObject(
+      String name,
+      String kind,
+      long bytes,
+      boolean abandoned,
+      List<Party> holders,
+      List<Party> waiters,
+      Map<String, Object> details) {}
+
+  /**
+   * A thread that holds an object or waits for it.
+   *
+   * @param pid null if the slot passed to another process while the file was being read
+   */
+  record Party(int slot, @Nullable Long pid, long threadId) {}
+}

@@ -1,0 +1,95 @@
+package io.shmlock.cli.status;
+
+import io.shmlock.cli.status.FileStatus.NamedObject;
+import io.shmlock.cli.status.FileStatus.Occupant;
+import io.shmlock.cli.status.FileStatus.Party;
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.Inspection;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.ProcessIdentity;
+import io.shmlock.shm.internal.WaitTable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads a file that others may be changing, so no two parts need be from the same instant. */
+final class StatusReader {
+  private final Inspection file;
+
+  private StatusReader(Inspection file) {
+    this.file = file;
+  }
+
+  static FileStatus read(Path path) throws IOException {
+    try (Inspection file = Inspection.open(path)) {
+      StatusReader reader = new StatusReader(file);
+      Instant created = Instant.EPOCH.plusNanos(file.layout().createdEpochNanos());
+      return new FileStatus(
+          path.toString(),
+          created.truncatedTo(ChronoUnit.SECONDS).toString(),
+          file.layout().capacity(),
+          file.directory().usedBytes(),
+          file.layout().slots(),
+          reader.occupants(),
+          reader.objects());
+    }
+  }
+
+  private List<Occupant> occupants() {
+    List<Occupant> occupants = new ArrayList<>();
+    for (int slot = 0; slot < file.slots().size(); slot++) {
+      long participant = file.slots().occupant(slot);
+      ProcessIdentity process =
+          participant == Participant.NOBODY ? null : file.slots().identity(participant);
+      if (process != null) {
+        occupants.add(
+            new Occupant(
+                slot,
+                Participant.generation(participant),
+                process.pid(),
+                process.pidNamespace(),
+                !file.slots().isDead(participant),
+                process.command()));
+      }
+    }
+    return occupants;
+  }
+
+  private List<NamedObject> objects() throws IOException {
+    Map<Long, List<Party>> waiters = new HashMap<>();
+    for (WaitTable.Waiter waiter : WaitTable.read(file.memory(), file.slots())) {
+      waiters
+          .computeIfAbsent(waiter.object(), object -> new ArrayList<>())
+          .add(party(waiter.participant(), waiter.threadId()));
+    }
+    List<NamedObject> objects = new ArrayList<>();
+    file.directory()
+        .forEach(
+            entry -> objects.add(object(entry, waiters.getOrDefault(entry.body(), List.of()))));
+    return objects;
+  }
+
+  private NamedObject object(Entry entry, List<Party> waiters) {
+    ObjectState state = ObjectState.read(file, entry);
+    return new NamedObject(
+        entry.name(),
+        ObjectKind.label(entry.kind()),
+        entry.size(),
+        state.abandoned(),
+        state.holds().stream().map(hold -> party(hold.participant(), hold.threadId())).toList(),
+        waiters,
+        state.details());
+  }
+
+  private Party party(long participant, long threadId) {
+    ProcessIdentity process = file.slots().identity(participant);
+    return new Party(
+        Participant.slot(participant), process == null ? null : process.pid(), threadId);
+  }
+}

@@ -1,0 +1,101 @@
+package io.shmlock.cli.status;
+
+import static java.util.stream.Collectors.joining;
+
+import io.shmlock.bench.report.Table;
+import io.shmlock.bench.report.Table.Column;
+import io.shmlock.bench.report.Unit;
+import io.shmlock.cli.status.FileStatus.NamedObject;
+import io.shmlock.cli.status.FileStatus.Occupant;
+import io.shmlock.cli.status.FileStatus.Party;
+import io.shmlock.shm.internal.Names;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** A status for a terminal. Names and commands come from other processes, so they are escaped. */
+final class StatusText {
+  private StatusText() {}
+
+  static String of(FileStatus status) {
+    return String.join(
+        "\n",
+        summary(status),
+        processes(status.processes()),
+        objects(status.objects()) + holdersAndWaiters(status.objects()));
+  }
+
+  private static String summary(FileStatus status) {
+    return String.format(
+        Locale.ROOT,
+        "%s, created %s%n  %d of %d slots and %,d of %,d bytes in use; %,d abandoned%n",
+        Names.printable(status.file()),
+        status.created(),
+        status.processes().stream().filter(Occupant::alive).count(),
+        status.slots(),
+        status.usedBytes(),
+        status.capacityBytes(),
+        status.objects().stream().filter(NamedObject::abandoned).count());
+  }
+
+  private static String processes(List<Occupant> processes) {
+    Table table = table("Processes", "Slot", "PID", "State", "Command");
+    for (Occupant process : processes) {
+      table.addRow(
+          Integer.toString(process.slot()),
+          Long.toString(process.pid()),
+          process.alive() ? "alive" : "dead",
+          Names.printable(process.command()));
+    }
+    return processes.isEmpty() ? "No processes\n" : table.toText();
+  }
+
+  private static String objects(List<NamedObject> objects) {
+    Table table = table("Objects", "Name", "Kind", "State", "Details");
+    for (NamedObject object : objects) {
+      table.addRow(Names.printable(object.name()), object.kind(), state(object), details(object));
+    }
+    return objects.isEmpty() ? "No objects\n" : table.toText();
+  }
+
+  private static String state(NamedObject object) {
+    if (object.holders().isEmpty()) {
+      return object.abandoned() ? "ABANDONED" : "-";
+    }
+    return object.abandoned() ? "held, ABANDONED" : "held";
+  }
+
+  private static String details(NamedObject object) {
+    if (object.details().isEmpty()) {
+      return String.format(Locale.ROOT, "%,d bytes", object.bytes());
+    }
+    return object.details().entrySet().stream()
+        .map(detail -> detail.getKey() + " " + detail.getValue())
+        .collect(joining(", "));
+  }
+
+  private static String holdersAndWaiters(List<NamedObject> objects) {
+    Table table = table("Holders and waiters", "Object", "Role", "PID", "Thread", "Slot");
+    for (NamedObject object : objects) {
+      object.holders().forEach(party -> addParty(table, object, "holds", party));
+      object.waiters().forEach(party -> addParty(table, object, "waits", party));
+    }
+    return table.isEmpty() ? "" : "\n" + table.toText();
+  }
+
+  private static void addParty(Table table, NamedObject object, String role, Party party) {
+    table.addRow(
+        Names.printable(object.name()),
+        role,
+        party.pid() == null ? "?" : party.pid().toString(),
+        Long.toString(party.threadId()),
+        Integer.toString(party.slot()));
+  }
+
+  private static Table table(String title, String... headings) {
+    return new Table(
+        title,
+        title,
+        Stream.of(headings).map(heading -> new Column(heading, heading, Unit.TEXT)).toList());
+  }
+}

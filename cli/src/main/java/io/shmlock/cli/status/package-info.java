@@ -1,0 +1,5 @@
+/** The {@code shmlock status} command. */
+@NullMarked
+package io.shmlock.cli.status;
+
+import org.jspecify.annotations.NullMarked;

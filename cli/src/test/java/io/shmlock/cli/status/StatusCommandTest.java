@@ -1,0 +1,146 @@
+package io.shmlock.cli.status;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import io.shmlock.cli.CommandResult;
+import io.shmlock.demo.process.ChildProcess;
+import io.shmlock.demo.process.ParentLink;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StatusCommandTest {
+  private static final ShmFile.Options SMALL = ShmFile.Options.defaults().withCapacity(1 << 20);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
+
+  private Path path;
+
+  /** Takes the lock and keeps it. */
+  static final class Taker {
+    public static void main(String[] args) throws Exception {
+      ParentLink parent = ParentLink.connect();
+      ShmLock.open(ShmFile.open(Path.of(args[0]), SMALL), "book").lock();
+      parent.send("holding " + Thread.currentThread().getId());
+      parent.readLine();
+    }
+  }
+
+  @BeforeEach
+  void choosePath(@TempDir Path directory) {
+    path = directory.resolve("orders");
+  }
+
+  @Test
+  void followsALockThroughTheDeathsOfItsHolders() throws Exception {
+    try (ChildProcess holder = startTaker()) {
+      String thread = holder.expect("holding", TIMEOUT);
+      try (ChildProcess waiter = startTaker()) {
+        while (firstObject().getAsJsonArray("waiters").isEmpty()) {
+          Thread.sleep(10);
+        }
+        assertThat(firstObject().get("holders"))
+            .isEqualTo(json("[{slot: 0, pid: %d, threadId: %s}]", holder.pid(), thread));
+        assertThat(text())
+            .contains("2 of 64 slots", "0 abandoned")
+            .containsPattern("book +lock +held +algorithm ADAPTIVE")
+            .containsPattern("book +holds +" + holder.pid())
+            .containsPattern("book +waits +" + waiter.pid());
+
+        holder.close();
+        waiter.expect("holding", TIMEOUT);
+        assertThat(text())
+            .contains("held, ABANDONED", "recoveries 1")
+            .containsPattern(holder.pid() + " +dead")
+            .containsPattern(waiter.pid() + " +alive .*Taker")
+            .containsPattern("book +holds +" + waiter.pid())
+            .doesNotContain("waits");
+      }
+    }
+    assertThat(firstObject().get("abandoned").getAsBoolean()).isTrue();
+    assertThat(firstObject().getAsJsonArray("holders")).isEmpty();
+    assertThat(text()).contains("0 of 64 slots", "1 abandoned");
+  }
+
+  @Test
+  void needsNoSlotAndChangesNoByte() throws IOException {
+    try (ShmFile file = ShmFile.open(path, SMALL.withSlots(1))) {
+      file.region("data", 4096);
+      ShmLock.open(file, "book");
+      byte[] before = Files.readAllBytes(path);
+
+      assertThat(text()).contains("1 of 1 slots").containsPattern("data +region +- +4,096 bytes");
+      assertThat(firstObject())
+          .isEqualTo(
+              json(
+                  "{name: data, kind: region, bytes: 4096, abandoned: false, holders: [],"
+                      + " waiters: [], details: {}}"));
+      assertThat(Files.readAllBytes(path)).isEqualTo(before);
+    }
+  }
+
+  @Test
+  void aNameCannotActOnTheTerminalAndSurvivesInJson() throws IOException {
+    String name = "größe\u001b[2J\n\"";
+    try (ShmFile file = ShmFile.open(path, SMALL)) {
+      file.region(name, 8);
+    }
+
+    assertThat(text()).contains("No processes", "\\u001b[2J").doesNotContain("\u001b");
+    assertThat(firstObject().get("name").getAsString()).isEqualTo(name);
+    assertThat(succeed("status", "--json", path.toString())).isASCII();
+  }
+
+  @Test
+  void aMissingFileIsNotCreated() {
+    assertRefused("Cannot read " + path);
+    assertThat(path).doesNotExist();
+  }
+
+  @Test
+  void anotherProgramsFileIsLeftAlone() throws IOException {
+    Files.writeString(path, "some notes");
+
+    assertRefused("not a shmlock file");
+    assertThat(path).hasContent("some notes");
+  }
+
+  private void assertRefused(String reason) {
+    CommandResult result = CommandResult.run("status", path.toString());
+    assertThat(result.exitCode()).isEqualTo(1);
+    assertThat(result.err()).contains(reason).hasLineCount(1);
+    assertThat(result.out()).isEmpty();
+  }
+
+  private ChildProcess startTaker() throws IOException {
+    return ChildProcess.startJava("taker", Taker.class, List.of(), List.of(path.toString()));
+  }
+
+  private String text() {
+    return succeed("status", path.toString());
+  }
+
+  private JsonObject firstObject() {
+    JsonElement status = JsonParser.parseString(succeed("status", path.toString(), "--json"));
+    return status.getAsJsonObject().getAsJsonArray("objects").get(0).getAsJsonObject();
+  }
+
+  private static JsonElement json(String template, Object... values) {
+    return JsonParser.parseString(template.formatted(values));
+  }
+
+  private static String succeed(String... args) {
+    CommandResult result = CommandResult.run(args);
+    assertThat(result.exitCode()).as(result.err()).isZero();
+    return result.out();
+  }
+}
