@@ -1,0 +1,135 @@
+package io.shmlock.bench.stress;
+
+import io.shmlock.bench.stress.Witness.Handover;
+import io.shmlock.bench.stress.Witness.Visitor;
+import io.shmlock.demo.process.ParentLink;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * A process of the stress run. Its threads take the lock in every way there is, and its main thread
+ * interrupts them, until it is killed. It takes {@code FILE LOCK SEATS SEAT THREADS SEED} and says
+ * {@code ready}.
+ */
+final class StressWorker {
+  static final String READY = "ready";
+
+  private static final int MAX_MILLIS_BETWEEN_INTERRUPTS = 20;
+  private static final int MAX_TIMEOUT_MICROS = 2000;
+  private static final int MAX_SPINS = 64;
+  private static final int ACQUISITIONS_PER_NAP = 1024;
+  private static final long NAP_NANOS = 200_000;
+
+  private final ShmLock lock;
+  private final Witness witness;
+  private final Visitor self;
+  private final SplittableRandom random;
+
+  private StressWorker(ShmLock lock, Witness witness, Visitor self, SplittableRandom random) {
+    this.lock = lock;
+    this.witness = witness;
+    this.self = self;
+    this.random = random;
+  }
+
+  public static void main(String[] args) throws IOException, InterruptedException {
+    ParentLink parent = ParentLink.connect();
+    Thread.setDefaultUncaughtExceptionHandler(StressWorker::crash);
+    try (ShmFile file = ShmFile.open(Path.of(args[0]))) {
+      ShmLock lock = ShmLock.open(file, args[1]);
+      Witness witness = new Witness(file, Integer.parseInt(args[2]));
+      int seat = Integer.parseInt(args[3]);
+      long pid = ProcessHandle.current().pid();
+      SplittableRandom random = new SplittableRandom(Long.parseLong(args[5]));
+      witness.takeSeat(seat, pid);
+      List<Thread> threads = new ArrayList<>();
+      for (int index = 0; index < Integer.parseInt(args[4]); index++) {
+        Visitor visitor = new Visitor(seat, pid, index);
+        threads.add(new Thread(new StressWorker(lock, witness, visitor, random.split())::work));
+      }
+      parent.send(READY);
+      threads.forEach(Thread::start);
+      while (true) {
+        Thread.sleep(1 + random.nextInt(MAX_MILLIS_BETWEEN_INTERRUPTS));
+        threads.get(random.nextInt(threads.size())).interrupt();
+      }
+    }
+  }
+
+  /** The parent notices the exit and quotes the trace. */
+  private static void crash(Thread thread, Throwable failure) {
+    failure.printStackTrace(System.err);
+    Runtime.getRuntime().halt(1);
+  }
+
+  private void work() {
+    while (true) {
+      if (acquire()) {
+        try {
+          visit();
+        } finally {
+          lock.unlock();
+        }
+      }
+      dawdle();
+    }
+  }
+
+  private boolean acquire() {
+    try {
+      switch (random.nextInt(4)) {
+        case 0 -> lock.lock();
+        case 1 -> lock.lockInterruptibly();
+        case 2 -> {
+          return lock.tryLock(random.nextInt(MAX_TIMEOUT_MICROS), TimeUnit.MICROSECONDS);
+        }
+        default -> {
+          return lock.tryLock();
+        }
+      }
+      return true;
+    } catch (InterruptedException gaveUp) {
+      return false;
+    }
+  }
+
+  private void visit() {
+    Handover handover = lock.isAbandoned() ? Handover.ABANDONED : Handover.RELEASED;
+    witness.enter(self, lock.fencingToken(), handover);
+    if (handover == Handover.ABANDONED) {
+      lock.markRepaired();
+      witness.countRecovery(self);
+    }
+    if (random.nextInt(8) == 0) {
+      // Were the inner unlock to release the lock, another thread would meet this one.
+      lock.hold().close();
+    }
+    dawdle();
+    while (witness.mustStay(self)) {
+      nap();
+    }
+    witness.leave(self);
+  }
+
+  /** Mostly a few spins; now and then long enough for waiters to fall asleep. */
+  private void dawdle() {
+    if (random.nextInt(ACQUISITIONS_PER_NAP) == 0) {
+      nap();
+    }
+    for (int spins = random.nextInt(MAX_SPINS); spins > 0; spins--) {
+      Thread.onSpinWait();
+    }
+  }
+
+  private static void nap() {
+    Thread.interrupted(); // A pending interrupt would cut it short.
+    LockSupport.parkNanos(NAP_NANOS);
+  }
+}

@@ -1,0 +1,10 @@
+package io.shmlock.bench.stress;
+
+import java.util.Optional;
+
+/**
+ * How a trial ended.
+ *
+ * @param failure the promise that the lock broke, if it broke one
+ */
+public record Verdict(Tally tally, Optional<String> failure) {}

@@ -1,0 +1,5 @@
+/** The stress run: real processes share a lock while some are killed and stopped. */
+@NullMarked
+package io.shmlock.bench.stress;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** The {@code shmlock stress} command. */
+@NullMarked
+package io.shmlock.cli.stress;
+
+import org.jspecify.annotations.NullMarked;
