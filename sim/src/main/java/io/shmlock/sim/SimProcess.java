@@ -27,13 +27,16 @@ public interface SimProcess {
    */
   void start(Body body);
 
+  /** The same after a delay. Staggered starts spare a search the orders that do not matter. */
+  void startAfter(long nanos, Body body);
+
   /** The same for a final check, which runs undisturbed once all others are finished or dead. */
   void startLast(Body body);
 
   /** Lets virtual time pass and the others run. For the process's own body. */
   void work(long nanos);
 
-  /** Adds a line to the trace. For the process's own body. */
+  /** Adds a line to the trace. Call it when a death from here on must be judged differently. */
   void note(String text);
 
   /** Kills the process, with prompt proof. Called from its own body, it does not return. */

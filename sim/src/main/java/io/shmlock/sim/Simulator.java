@@ -84,6 +84,11 @@ public final class Simulator {
         .plus(random(100, new Bounds(20, 2, 2)));
   }
 
+  /** Runs the default schedule alone, for scenarios that script their own kills and stops. */
+  public Coverage runUndisturbed() {
+    return random(0, Bounds.NONE);
+  }
+
   /** Runs the one schedule that a failure named, and returns the trace if it now passes. */
   public String replay(String schedule) {
     try (Search search = new Search(scenario, seed)) {

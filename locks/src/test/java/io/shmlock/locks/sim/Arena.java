@@ -64,15 +64,7 @@ final class Arena {
   /** The same for one that joins the file only then, perhaps in a dead process's slot. */
   Contender startUnopened(String name, long delayNanos, Contender.Script script) {
     Contender contender = add(name);
-    contender
-        .process()
-        .start(
-            () -> {
-              if (delayNanos > 0) {
-                contender.process().work(delayNanos);
-              }
-              script.run(contender);
-            });
+    contender.process().startAfter(delayNanos, () -> script.run(contender));
     return contender;
   }
 

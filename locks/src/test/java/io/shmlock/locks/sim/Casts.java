@@ -72,6 +72,21 @@ final class Casts {
     arena.start("C", GAP + MICROSECOND, Casts::once);
   }
 
+  /** A waiter is interrupted in the middle of the queue, just before the release. */
+  static void interruption(Arena arena) throws IOException {
+    Contender waiter = arena.start("B", GAP, self -> self.tryFor(Long.MAX_VALUE));
+    arena.start("C", 2 * GAP, Casts::once);
+    arena.start(
+        "A",
+        0,
+        self -> {
+          self.acquire();
+          self.process().work(3 * GAP);
+          waiter.interrupt();
+          self.finish(GAP);
+        });
+  }
+
   /** The holder dies. One heir does not repair, so the other must still be told. */
   static void recovery(Arena arena) throws IOException {
     arena.start("A", 0, self -> dieInside(self, 3 * GAP));

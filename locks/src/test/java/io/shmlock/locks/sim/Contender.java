@@ -25,6 +25,7 @@ final class Contender {
   private Attempt attempt;
   private Attempt givenUp;
   private boolean releasing;
+  private boolean interrupted;
 
   Contender(Arena arena, SimProcess process, LockUnderTest.Opener opener) {
     this.arena = arena;
@@ -97,16 +98,14 @@ final class Contender {
       Arena.check(acquired || timed.elapsedNanos() >= nanos, "Timeout: %s gave up early", this);
       return passThroughIf(end(acquired));
     } catch (InterruptedException e) {
-      Arena.check(timed.interrupted, "%s was not interrupted", this);
+      Arena.check(interrupted, "%s was not interrupted", this);
       return end(false);
     }
   }
 
   void interrupt() {
-    if (attempt != null) {
-      attempt.interrupted = true;
-      process.interrupt();
-    }
+    process.interrupt();
+    interrupted = true;
   }
 
   @Override
@@ -154,7 +153,6 @@ final class Contender {
     private final long stalledBefore = process.stalledNanos();
     private final int waitsBefore = process.waits();
     private final List<Attempt> ahead = new ArrayList<>();
-    private boolean interrupted;
 
     Attempt(long timeoutNanos) {
       this.timeoutNanos = timeoutNanos;

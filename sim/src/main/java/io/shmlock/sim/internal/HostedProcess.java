@@ -50,6 +50,12 @@ final class HostedProcess implements SimProcess {
   }
 
   @Override
+  public void startAfter(long nanos, Body body) {
+    task.wakeAt = nanos;
+    start(body);
+  }
+
+  @Override
   public void startLast(Body body) {
     task.last = true;
     start(body);
@@ -64,27 +70,26 @@ final class HostedProcess implements SimProcess {
 
   @Override
   public void note(String text) {
-    if (scheduler.isRunning(task)) {
-      scheduler.note(task, "-- %s", text);
-    }
+    scheduler.intervene();
+    scheduler.note(task, "-- %s", text);
   }
 
   @Override
   public void kill() {
-    scheduler.checkCallerAlive();
+    scheduler.intervene();
     scheduler.kill(task, 0);
   }
 
   @Override
   public void stop(long nanos) {
-    scheduler.checkCallerAlive();
+    scheduler.intervene();
     scheduler.note(task, "STOPPED for %d ns", nanos);
     task.stoppedUntil = scheduler.now() + nanos;
   }
 
   @Override
   public void interrupt() {
-    scheduler.checkCallerAlive();
+    scheduler.intervene();
     scheduler.note(task, "INTERRUPTED");
     task.interruptPending = true;
   }

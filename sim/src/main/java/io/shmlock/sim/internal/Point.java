@@ -10,8 +10,9 @@ import java.util.List;
  * @param running the process that is about to take a step, or {@link #BETWEEN_PROCESSES}
  * @param others a bit for each process that could run instead of the one that will by default
  * @param history a hash of all steps so far, by which a run that does not repeat is noticed
+ * @param afterLook whether the process has only read since the point before
  */
-record Point(int index, int running, int others, long history) {
+record Point(int index, int running, int others, long history, boolean afterLook) {
   static final int BETWEEN_PROCESSES = -1;
 
   private static final Bounds ANYTHING = new Bounds(1, 1, 1);
@@ -32,6 +33,11 @@ record Point(int index, int running, int others, long history) {
       }
     }
     return options;
+  }
+
+  /** Whether this is a kill that leaves just what a kill at the point before leaves. */
+  boolean repeats(Deviation deviation) {
+    return afterLook && deviation.action().kills();
   }
 
   boolean allows(Deviation deviation) {

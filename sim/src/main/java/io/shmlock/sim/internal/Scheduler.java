@@ -38,7 +38,9 @@ final class Scheduler {
   private long now;
   private long history;
   private int steps;
+  private int slices;
   private int sliceStart;
+  private boolean onlyLooked;
 
   Scheduler(Workers workers, Chooser chooser, @Nullable Trace trace) {
     this.workers = workers;
@@ -84,9 +86,23 @@ final class Scheduler {
       block(task, 0);
     }
     Deviation deviation = task.last ? null : choose(task.index, preemptors(task));
+    onlyLooked = false;
     if (deviation != null) {
       disturb(task, deviation);
     }
+  }
+
+  /** Comes before a step that only reads. */
+  void look(Task task, long offset) {
+    int sliceBefore = slices;
+    step(task, offset);
+    onlyLooked = slices == sliceBefore;
+  }
+
+  /** Comes before what a scenario does between steps. */
+  void intervene() {
+    checkCallerAlive();
+    onlyLooked = false;
   }
 
   /** Lets the others run until the time is up or the task is woken. */
@@ -135,7 +151,7 @@ final class Scheduler {
     return true;
   }
 
-  void checkCallerAlive() {
+  private void checkCallerAlive() {
     if (running != null && (running.killed || failure != null)) {
       throw running.unwind();
     }
@@ -212,7 +228,7 @@ final class Scheduler {
   }
 
   private @Nullable Deviation choose(int process, int others) {
-    Point point = new Point(points.size(), process, others, history);
+    Point point = new Point(points.size(), process, others, history, onlyLooked);
     points.add(point);
     Deviation deviation = chooser.choose(point);
     if (deviation == null) {
@@ -279,7 +295,9 @@ final class Scheduler {
     checkCallerAlive();
     now = Math.max(now, task.readyAt());
     task.stalledNanos += task.last ? 0 : now - task.wakeAt;
+    slices++;
     sliceStart = steps;
+    onlyLooked = false;
     if (task.interruptPending) {
       task.interruptPending = false;
       Thread.currentThread().interrupt();

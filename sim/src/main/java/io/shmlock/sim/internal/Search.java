@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /*
  * No state is saved: every schedule is run from the start. The schedules form a tree, in which a
- * child is its parent plus one later deviation, so each is met exactly once.
+ * child is its parent plus one later deviation, so each is met exactly once. A kill after a step
+ * that only read leaves what a kill before it leaves, so it is tried alone but never combined.
  */
 
 /** Runs one scenario under many schedules, counts, and explains the first failure. */
@@ -71,6 +72,9 @@ public final class Search implements AutoCloseable {
     for (Point point : points.subList(parent.firstOpenPoint(), points.size())) {
       children.addAll(point.options(left));
     }
+    if (!left.equals(bounds)) {
+      children.removeIf(child -> points.get(child.point()).repeats(child));
+    }
     if (!left.equals(bounds) && children.size() > fanOut) {
       Collections.shuffle(children, random);
       children = children.subList(0, fanOut);
@@ -85,7 +89,9 @@ public final class Search implements AutoCloseable {
                     + " time, unseeded chance and state that outlives a run.")
                 .formatted(child));
       }
-      descend(child, childPoints, bounds, fanOut);
+      if (!points.get(fork).repeats(deviation)) {
+        descend(child, childPoints, bounds, fanOut);
+      }
     }
   }
 

@@ -37,7 +37,7 @@ record SimLiveness(Scheduler scheduler, Task task, SimFile file) implements Live
   @Override
   public boolean hasEnded(long participant) {
     int slot = Participant.slot(participant);
-    scheduler.step(task, slot);
+    scheduler.look(task, slot);
     boolean ended = isGone(file.lives[slot]);
     scheduler.note(task, "ask whether slot %d is dead: %b", slot, ended);
     return ended;

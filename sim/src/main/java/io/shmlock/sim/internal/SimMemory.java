@@ -133,7 +133,7 @@ final class SimMemory implements Memory {
   }
 
   private long load(long offset, int width) {
-    scheduler.step(task, offset);
+    scheduler.look(task, offset);
     long value = read(offset, width);
     if (scheduler.isTracing()) {
       scheduler.note(task, "load  %s = %x", file.place(offset), value);

@@ -15,7 +15,7 @@ record SimWaiting(Scheduler scheduler, Task task, SimFile file) implements Waiti
 
   @Override
   public long nanoTime() {
-    scheduler.step(task, Task.NO_WORD);
+    scheduler.look(task, Task.NO_WORD);
     scheduler.note(task, "read the clock");
     return FIRST_ORIGIN + task.index * ORIGIN_SPACING + scheduler.now();
   }

@@ -16,7 +16,7 @@ final class Workers implements AutoCloseable {
   static final int CREATOR = -1;
 
   private static final int CLOSED = -2;
-  private static final long STUCK_SECONDS = 30;
+  private static final int STUCK_SECONDS = 30;
 
   private final Thread creator = Thread.currentThread();
   private final List<Thread> threads = new ArrayList<>();
@@ -57,12 +57,12 @@ final class Workers implements AutoCloseable {
 
   /** Waits for the baton to come back, or returns an error that shows where its holder is stuck. */
   @Nullable AssertionError awaitReturn() {
-    long start = System.nanoTime();
+    int seconds = 0; // Counted, not timed, so that a suspended JVM is not taken for a stuck one.
     for (int holder = turn; holder != CREATOR; holder = turn) {
       if (Thread.interrupted()) {
         throw new IllegalStateException("The simulation was interrupted.");
       }
-      if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(STUCK_SECONDS)) {
+      if (seconds++ > STUCK_SECONDS) {
         stuck = true;
         AssertionError error =
             new AssertionError("A process blocks or loops outside the simulated machine.");

@@ -1,0 +1,241 @@
+package io.shmlock.locks.sim;
+
+import static io.shmlock.locks.sim.Casts.GAP;
+import static io.shmlock.locks.sim.Casts.MICROSECOND;
+import static io.shmlock.locks.sim.Casts.MILLISECOND;
+import static io.shmlock.locks.sim.Contender.PATIENCE_NANOS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.Coverage;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.agrona.concurrent.IdleStrategy;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Every algorithm, killed, paused and preempted at every step of every scenario. */
+@Tag("simulation")
+@ParameterizedClass(name = "{0}")
+@EnumSource(Algorithm.class)
+class LockSimulationTest {
+  private static final Set<Algorithm> ORDERED =
+      EnumSet.of(Algorithm.TICKET, Algorithm.TICKET_BACKOFF, Algorithm.ANDERSON, Algorithm.MCS);
+  private static final long SECOND = 1_000 * MILLISECOND;
+  private static final Map<Algorithm, Coverage> TOTALS = new TreeMap<>();
+
+  private final Algorithm algorithm;
+
+  LockSimulationTest(Algorithm algorithm) {
+    this.algorithm = algorithm;
+  }
+
+  @AfterAll
+  static void report() {
+    TOTALS.forEach((algorithm, total) -> System.out.println(algorithm + ": " + total));
+  }
+
+  @Test
+  void twoRace() {
+    Simulator simulator = simulate(Casts::twoRace);
+    disturbEverywhere(simulator, 3);
+    count(simulator.explore(Bounds.NONE.withPauses(1).withPreemptions(1)));
+  }
+
+  @Test
+  void threeRace() {
+    disturbEverywhere(simulate(Casts::threeRace), 2);
+  }
+
+  @Test
+  void sleepers() {
+    disturbEverywhere(simulate(Casts::sleepers), 1);
+  }
+
+  @Test
+  void polling() {
+    disturbEverywhere(simulate(Casts::polling), 1);
+  }
+
+  @Test
+  void timeout() {
+    disturbEverywhere(simulate(Casts::timeout), 2);
+  }
+
+  @Test
+  void interruption() {
+    disturbEverywhere(simulate(Casts::interruption), 1);
+  }
+
+  @Test
+  void comingBack() {
+    disturbEverywhere(simulate(Casts::comingBack), 1);
+  }
+
+  @Test
+  void recovery() {
+    Simulator simulator = simulate(Casts::recovery);
+    disturbEverywhere(simulator, 2);
+    count(simulator.explore(Bounds.NONE.withKills(1).withPreemptions(1)));
+  }
+
+  @Test
+  void slotReuse() {
+    disturbEverywhere(simulate(Casts::slotReuse), 1);
+  }
+
+  @Test
+  void crowd() {
+    count(simulate(Casts::crowd).random(200, new Bounds(30, 3, 2)));
+  }
+
+  @Test
+  void crowdWithIdleStrategies() {
+    LockUnderTest.Opener idling =
+        process ->
+            ShippedLock.with(options().withIdleStrategy(() -> new Idler(process))).open(process);
+    count(simulate(idling, Casts::crowd).random(50, new Bounds(30, 3, 2)));
+  }
+
+  @Test
+  void aStoppedHolderKeepsTheLockAndWaitersTimeOut() {
+    assertEntries(
+        arena -> {
+          arena.start(
+              "A",
+              0,
+              self -> {
+                self.acquire();
+                self.process().stop(SECOND);
+                self.finish(0);
+              });
+          arena.start("B", GAP, self -> self.tryFor(SECOND / 2));
+          arena.start("C", 2 * GAP, Casts::once);
+        },
+        "A",
+        "C");
+  }
+
+  @Test
+  void aStoppedWaiterIsPassedOverWithinThePatienceAndGetsTheLockWhenItWakes() {
+    long releaseNanos = 2 * MILLISECOND;
+    assertEntries(
+        arena -> {
+          Contender stopped = arena.start("B", GAP, Casts::once);
+          arena.start(
+              "A",
+              0,
+              self -> {
+                self.acquire();
+                self.process().work(releaseNanos);
+                stopped.process().stop(SECOND);
+                self.release();
+              });
+          arena.start(
+              "C",
+              2 * GAP,
+              self -> {
+                Casts.once(self);
+                assertThat(arena.world().nowNanos() - releaseNanos)
+                    .isBetween(
+                        arena.promisesOrder() ? PATIENCE_NANOS : 0, PATIENCE_NANOS + MILLISECOND);
+              });
+        },
+        "A",
+        "C",
+        "B");
+  }
+
+  @Test
+  void timeoutsExhaustNothing() {
+    assertEntries(
+        arena -> {
+          arena.world().useSlots(4);
+          arena.start("C", 20 * GAP, Casts::once);
+          arena.start("A", 0, self -> self.lockAndWork(SECOND));
+          arena.start(
+              "B",
+              GAP,
+              self -> {
+                for (int attempt = 0; attempt < 200; attempt++) {
+                  self.tryFor(MICROSECOND);
+                }
+              });
+        },
+        "A",
+        "C");
+  }
+
+  private void disturbEverywhere(Simulator simulator, int preemptions) {
+    count(simulator.explore(Bounds.NONE.withKills(2)));
+    count(simulator.explore(Bounds.NONE.withPauses(1)));
+    count(simulator.explore(Bounds.NONE.withPreemptions(preemptions)));
+    count(simulator.random(30, new Bounds(10, 2, 2)));
+  }
+
+  /** Checks who gets the lock, and in what order, when nothing disturbs the cast. */
+  private void assertEntries(Arena.Cast cast, String... names) {
+    Arena.Cast checked =
+        arena -> {
+          cast.setUp(arena);
+          arena
+              .world()
+              .process("check")
+              .startLast(() -> assertThat(arena.entries()).containsExactly(names));
+        };
+    count(simulate(checked).runUndisturbed());
+  }
+
+  private Simulator simulate(Arena.Cast cast) {
+    return simulate(ShippedLock.with(options()), cast);
+  }
+
+  private Simulator simulate(LockUnderTest.Opener opener, Arena.Cast cast) {
+    return Arena.simulate(
+        opener, ORDERED.contains(algorithm) ? Arena.Order.ARRIVAL : Arena.Order.ANY, cast);
+  }
+
+  private ShmLock.Options options() {
+    return ShmLock.Options.defaults().withAlgorithm(algorithm);
+  }
+
+  private void count(Coverage coverage) {
+    TOTALS.merge(algorithm, coverage, Coverage::plus);
+  }
+
+  /** Idles in virtual time, twice as long each time. */
+  private static final class Idler implements IdleStrategy {
+    private final SimProcess process;
+    private int idles;
+
+    Idler(SimProcess process) {
+      this.process = process;
+    }
+
+    @Override
+    public void idle(int workCount) {
+      if (workCount == 0) {
+        idle();
+      }
+    }
+
+    @Override
+    public void idle() {
+      process.work(MICROSECOND << Math.min(idles++, 11));
+    }
+
+    @Override
+    public void reset() {
+      idles = 0;
+    }
+  }
+}

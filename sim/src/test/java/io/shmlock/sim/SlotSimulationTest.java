@@ -1,0 +1,143 @@
+package io.shmlock.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.ProcessIdentity;
+import io.shmlock.shm.internal.SlotTable;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Joining, leaving and proof of death, on the shipped {@link SlotTable}. */
+@Tag("simulation")
+class SlotSimulationTest {
+  private static final long PAST_ANY_PROOF_NANOS = 200_000_000;
+  private static Coverage total = Coverage.NONE;
+
+  @AfterAll
+  static void report() {
+    System.out.println("Slots: " + total);
+  }
+
+  @Test
+  void threeCompeteForTwoSlotsAndEverySlotComesBack() {
+    check(
+        world -> {
+          world.useSlots(2);
+          Register register = new Register();
+          for (String name : List.of("A", "B", "C")) {
+            SimProcess process = world.process(name);
+            process.start(() -> register.visit(process));
+          }
+          for (String name : List.of("heir1", "heir2")) {
+            SimProcess heir = world.process(name);
+            heir.startLast(
+                () -> {
+                  heir.work(PAST_ANY_PROOF_NANOS);
+                  register.judgeAll(register.join(heir));
+                });
+          }
+        });
+  }
+
+  @Test
+  void anOnlookerNeverTakesTheLivingForDeadNorMixesUpTwoOccupants() {
+    check(
+        world -> {
+          world.useSlots(2);
+          Register register = new Register();
+          SimProcess onlooker = world.process("judge");
+          Member judge = register.join(onlooker);
+          SimProcess first = world.process("first");
+          register.join(first);
+          first.start(first::kill);
+          SimProcess successor = world.process("next");
+          successor.start(() -> register.visit(successor));
+          onlooker.start(
+              () -> {
+                register.judgeAll(judge);
+                onlooker.work(1_000);
+                register.judgeAll(judge);
+              });
+        });
+  }
+
+  @Test
+  void aSuccessorStoppedAnywhereDoesNotRevive() {
+    check(
+        world -> {
+          world.useSlots(2);
+          SimProcess onlooker = world.process("judge");
+          SlotTable slots = FileAccess.memberOf(onlooker.file()).slots();
+          SimProcess first = world.process("first");
+          long dead = FileAccess.memberOf(first.file()).id();
+          first.kill();
+          SimProcess successor = world.process("next");
+          successor.start(successor::file);
+          onlooker.start(() -> assertThat(slots.isDead(dead)).as("the first is dead").isTrue());
+        });
+  }
+
+  private static void check(Scenario scenario) {
+    total = total.plus(Simulator.of(scenario).exploreAll());
+  }
+
+  /** The truth about who has joined, to hold the slot table's answers against. */
+  private static final class Register {
+    private final Map<Long, SimProcess> joined = new LinkedHashMap<>();
+    private final Set<Long> leaving = new HashSet<>();
+    private final Set<Long> declaredDead = new HashSet<>();
+
+    Member join(SimProcess process) throws IOException {
+      Member member = FileAccess.memberOf(process.file());
+      for (long other : joined.keySet()) {
+        if (Participant.slot(other) == member.slot()) {
+          assertThat(isGone(other)).as("the slot's last occupant is gone").isTrue();
+          assertThat(member.id()).as("the new generation").isGreaterThan(other);
+        }
+      }
+      joined.put(member.id(), process);
+      return member;
+    }
+
+    void visit(SimProcess process) {
+      try {
+        Member member = join(process);
+        process.work(500);
+        leaving.add(member.id());
+        member.close();
+      } catch (IOException full) {
+        assertThat(full).hasMessageContaining("slots are in use");
+      }
+    }
+
+    void judgeAll(Member judge) {
+      for (long participant : List.copyOf(joined.keySet())) {
+        boolean wasDead = declaredDead.contains(participant);
+        if (judge.slots().isDead(participant)) {
+          assertThat(isGone(participant)).as("one declared dead is gone").isTrue();
+          declaredDead.add(participant);
+        } else {
+          assertThat(wasDead).as("one declared dead has come back").isFalse();
+        }
+        ProcessIdentity identity = judge.slots().identity(participant);
+        if (identity != null) {
+          assertThat(identity.command()).isEqualTo(joined.get(participant).name());
+        }
+      }
+    }
+
+    private boolean isGone(long participant) {
+      return leaving.contains(participant) || joined.get(participant).isKilled();
+    }
+  }
+}
