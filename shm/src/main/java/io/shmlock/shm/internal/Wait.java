@@ -54,24 +54,26 @@ public final class Wait implements AutoCloseable {
     wait.interrupts = interrupts;
     wait.timeoutNanos = timeoutNanos;
     wait.idler = idler;
+    wait.outcome = Outcome.TIMED_OUT;
     wait.elapsedNanos = 0;
     wait.row = WaitTable.UNLISTED;
     wait.interruptDeferred = false;
     return wait;
   }
 
-  /** Reads the clock and says whether to give up; {@link #outcome()} then says why. */
+  /** Reads the clock and says whether to give up. Once true, it stays true. */
   public boolean isOver() {
     Member member = member();
     elapsedNanos = member.waiting().nanoTime() - startNanos;
     if (member.isClosed()) {
       return end(Outcome.CLOSED);
     }
-    if (Thread.interrupted()) {
+    if (Thread.currentThread().isInterrupted()) {
       if (interrupts == Interrupts.END_WAIT) {
+        // The flag stays set, for the next call and for a waiter that succeeds after all.
         return end(Outcome.INTERRUPTED);
       }
-      interruptDeferred = true;
+      interruptDeferred |= Thread.interrupted();
     }
     if (elapsedNanos >= timeoutNanos) {
       return end(Outcome.TIMED_OUT);
@@ -82,7 +84,11 @@ public final class Wait implements AutoCloseable {
     return false;
   }
 
+  /** Says why the wait is over, and consumes the interrupt if that is why. */
   public Outcome outcome() {
+    if (outcome == Outcome.INTERRUPTED) {
+      Thread.interrupted();
+    }
     return outcome;
   }
 

@@ -125,6 +125,19 @@ class WaitTest {
   }
 
   @Test
+  void anInterruptLastsUntilItIsReported() throws IOException {
+    try (Wait wait = begin(stage.file(), Interrupts.END_WAIT, Wait.FOREVER)) {
+      Thread.currentThread().interrupt();
+
+      assertThat(wait.isOver()).isTrue();
+      assertThat(wait.isOver()).isTrue();
+      assertThat(Thread.currentThread().isInterrupted()).isTrue();
+      assertThat(wait.outcome()).isEqualTo(Outcome.INTERRUPTED);
+      assertThat(Thread.interrupted()).isFalse();
+    }
+  }
+
+  @Test
   void aDeferredInterruptIsKept() throws IOException {
     Thread.currentThread().interrupt();
 
