@@ -1,0 +1,101 @@
+package io.shmlock.locks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Inspection;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.testing.Stage;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class OpeningTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  @Test
+  void theDefaultIsAdaptive() throws IOException {
+    assertThat(ShmLock.open(stage.file(), "book").algorithm()).isEqualTo(Algorithm.ADAPTIVE);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aLockIsJoinedWithItsOwnAlgorithmOrNone(Algorithm algorithm) throws IOException {
+    ShmLock.open(stage.file(), "book", algorithm);
+    ShmFile second = stage.open();
+    Algorithm other = algorithm == Algorithm.MCS ? Algorithm.ANDERSON : Algorithm.MCS;
+
+    assertThat(ShmLock.open(second, "book").algorithm()).isEqualTo(algorithm);
+    assertThat(ShmLock.open(second, "book", algorithm).algorithm()).isEqualTo(algorithm);
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> ShmLock.open(second, "book", other))
+        .withMessageContainingAll("book", algorithm.name(), other.name());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aFileOfOneSlotIsEnough(Algorithm algorithm) throws IOException {
+    ShmFile file = stage.open(ShmFile.Options.defaults().withSlots(1));
+    ShmLock lock = ShmLock.open(file, "book", algorithm);
+
+    long first = Conformance.passThrough(lock);
+
+    assertThat(Conformance.passThrough(lock)).isGreaterThan(first);
+  }
+
+  @Test
+  void aRegionIsNotALock() throws IOException {
+    stage.file().region("book", 256);
+
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> ShmLock.open(stage.file(), "book"))
+        .withMessageContaining("exists as a region, not as a lock");
+  }
+
+  @Test
+  void aLockOfAnUnknownAlgorithmOrSizeIsRefused() throws IOException {
+    Member member = FileAccess.memberOf(stage.file());
+    member.open("newer", ObjectKind.LOCK, 256, 99);
+    member.open("short", ObjectKind.LOCK, 8, 1);
+
+    for (String name : List.of("newer", "short")) {
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> ShmLock.open(stage.file(), name))
+          .withMessageContainingAll(name, "Upgrade");
+    }
+  }
+
+  @Test
+  void aHundredThousandLocksFitADefaultFileAt512BytesEach() throws IOException {
+    for (int index = 0; index < 100_000; index++) {
+      ShmLock.open(stage.file(), "lock " + index);
+    }
+
+    try (Inspection inspection = Inspection.open(stage.path())) {
+      assertThat(inspection.directory().usedBytes()).isLessThanOrEqualTo(512 * 100_000);
+    }
+  }
+
+  @Test
+  void badOptionsAreRefused() {
+    ShmLock.Options options = ShmLock.Options.defaults();
+
+    for (Duration patience :
+        List.of(Duration.ZERO, Duration.ofMillis(-1), Duration.ofSeconds(Long.MAX_VALUE))) {
+      assertThatIllegalArgumentException().isThrownBy(() -> options.withPatience(patience));
+    }
+    assertThatIllegalArgumentException().isThrownBy(() -> options.withSharedArray(0, 1));
+    assertThatIllegalArgumentException().isThrownBy(() -> options.withSharedArray(1, 0));
+    assertThatNullPointerException().isThrownBy(() -> options.withAlgorithm(null));
+    assertThatNullPointerException().isThrownBy(() -> options.withIdleStrategy(null));
+    assertThatNullPointerException().isThrownBy(() -> options.withRepair(null));
+  }
+}

@@ -1,0 +1,157 @@
+package io.shmlock.locks;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Actor;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Pending;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** First come, first served, for the algorithms that promise it. */
+@ParameterizedClass
+@EnumSource(
+    value = Algorithm.class,
+    names = {"TICKET", "TICKET_BACKOFF", "ANDERSON", "MCS"})
+class OrderTest extends Conformance {
+  /** Nobody is passed over for being slow, however busy the host. */
+  private static final ShmLock.Options PATIENT =
+      ShmLock.Options.defaults().withPatience(Duration.ofDays(1));
+
+  private final List<Pending<Long>> line = new ArrayList<>();
+
+  @Test
+  void processesAreServedInOrderOfArrivalNotOfSlot() throws Exception {
+    List<Actor> bySlot = List.of(stranger(), stranger(), stranger());
+    lock.lock();
+    join(stage.jvm());
+    join(bySlot.get(1));
+    join(bySlot.get(0));
+    join(stage.jvm());
+    join(bySlot.get(2));
+
+    lock.unlock();
+    long latecomer = passThrough(patient(stage.file()));
+
+    assertThat(tokens()).isSorted().allMatch(token -> token < latecomer);
+  }
+
+  @Test
+  void orderSurvivesWaitersThatTimeOutAtTheFrontAndInTheMiddle() throws Exception {
+    List<Actor> stayers = strangersInReverse();
+    lock.lock();
+    for (int index = 0; index < stayers.size(); index += 2) {
+      assertThat(patient(stage.open()).tryLock(2, MILLISECONDS)).isFalse();
+      join(stayers.get(index));
+      join(stayers.get(index + 1));
+    }
+
+    lock.unlock();
+
+    assertThat(tokens()).isSorted();
+  }
+
+  @Test
+  void orderSurvivesInterruptedWaiters() throws Exception {
+    List<Actor> quitters = new ArrayList<>();
+    List<Pending<Void>> quits = new ArrayList<>();
+    lock.lock();
+    for (Actor stayer : strangersInReverse()) {
+      Actor quitter = stranger();
+      quitters.add(quitter);
+      quits.add(enqueueInterruptibly(quitter));
+      join(stayer);
+    }
+
+    quitters.forEach(Actor::interrupt);
+    quits.forEach(quit -> assertThatThrownBy(quit::get).isInstanceOf(InterruptedException.class));
+    lock.unlock();
+
+    assertThat(tokens()).isSorted();
+  }
+
+  @Test
+  void orderSurvivesAKilledWaiterWhoseSlotIsReusedAndAKilledHolder() throws Exception {
+    List<Actor> stayers = strangersInReverse();
+    ChildJvm holder = stage.jvm();
+    ChildJvm victim = stage.jvm();
+    holder.run(file -> lockIn(file).lock());
+    join(stayers.get(0));
+    enqueue(victim);
+    join(stayers.get(1));
+    join(stayers.get(2));
+
+    victim.kill();
+    join(stranger());
+    join(stayers.get(3));
+    holder.kill();
+
+    assertThat(tokens()).isSorted();
+  }
+
+  @Test
+  void aStoppedWaiterKeepsItsTurnForThePatience() throws Exception {
+    ChildJvm sleeper = stage.jvm();
+    lock.lock();
+    join(sleeper);
+    join(stranger());
+
+    sleeper.stop();
+    lock.unlock();
+
+    assertThat(patient(stage.file()).tryLock()).isFalse();
+    assertThat(patient(stage.file()).tryLock(150, MILLISECONDS)).isFalse();
+    sleeper.resume();
+    assertThat(tokens()).isSorted();
+  }
+
+  @Test
+  void repeatedTriesAloneGetPastAStoppedWaiter() throws Exception {
+    ChildJvm sleeper = stage.jvm();
+    lock.lock();
+    join(sleeper);
+    sleeper.stop();
+    lock.unlock();
+
+    Await.until("a try succeeds", lock::tryLock);
+
+    long token = lock.fencingToken();
+    lock.unlock();
+    sleeper.resume();
+    assertThat(line.get(0).get()).isGreaterThan(token);
+  }
+
+  /** Their slots run against the order of the list, so that rotation by slot would show. */
+  private List<Actor> strangersInReverse() throws IOException {
+    List<Actor> actors = new ArrayList<>();
+    while (actors.size() < 4) {
+      actors.add(0, stranger());
+    }
+    return actors;
+  }
+
+  private static ShmLock patient(ShmFile file) {
+    return ShmLock.open(file, NAME, PATIENT);
+  }
+
+  private void join(Actor actor) throws Exception {
+    line.add(enqueue(actor, file -> passThrough(patient(file))));
+  }
+
+  private List<Long> tokens() throws Exception {
+    List<Long> tokens = new ArrayList<>();
+    for (Pending<Long> waiter : line) {
+      tokens.add(waiter.get());
+    }
+    return tokens;
+  }
+}
