@@ -1,6 +1,7 @@
 package io.shmlock.locks;
 
 import io.shmlock.locks.internal.Mutex;
+import io.shmlock.locks.internal.SharedCondition;
 import io.shmlock.locks.internal.Tuning;
 import io.shmlock.shm.ShmFile;
 import io.shmlock.shm.internal.FileAccess;
@@ -46,7 +47,7 @@ public final class ShmLock implements Lock {
   private final @Nullable Runnable repair;
   private final Hold hold = this::unlock;
 
-  private ShmLock(Mutex mutex, Options options) {
+  ShmLock(Mutex mutex, Options options) {
     this.mutex = mutex;
     tuning = options.tuning;
     repair = options.repair;
@@ -117,9 +118,28 @@ public final class ShmLock implements Lock {
     return hold;
   }
 
+  /**
+   * Returns the lock's one unnamed condition, which every process shares. Callers cannot know that
+   * they mean the same thing by it, so its {@code signal()} wakes all waiters. Otherwise it is like
+   * a {@linkplain #condition(String) named one}.
+   */
   @Override
   public Condition newCondition() {
-    throw new UnsupportedOperationException("A ShmLock has no conditions.");
+    return SharedCondition.unnamed(mutex, tuning, this::repairIfAbandoned);
+  }
+
+  /**
+   * Creates or joins this lock's condition of that name. Each lock has its own names.
+   *
+   * <p>A signal given to a waiter that dies, times out or stays stopped goes on to others. When a
+   * holder of the lock dies, all waiters wake. So wait in a loop, and check {@link #isAbandoned()}
+   * after each wait; the fencing token is new, too. If the file is closed, a wait throws {@link
+   * IllegalStateException} without the lock, and the unlocks that follow do nothing.
+   *
+   * @param name 1 to 100 bytes of UTF-8
+   */
+  public Condition condition(String name) {
+    return SharedCondition.named(mutex, name, tuning, this::repairIfAbandoned);
   }
 
   /** Whether a holder has died, and no holder has called {@link #markRepaired()} since. */
@@ -186,34 +206,39 @@ public final class ShmLock implements Lock {
   }
 
   private boolean acquireInterruptibly(long timeoutNanos) throws InterruptedException {
-    if (Thread.interrupted()) {
-      throw new InterruptedException();
-    }
+    Interrupts.refuseIfPending();
     return acquire(Interrupts.END_WAIT, timeoutNanos).report(mutex.member());
   }
 
   private Outcome acquire(Interrupts interrupts, long timeoutNanos) {
     Outcome outcome = mutex.acquire(interrupts, timeoutNanos, tuning);
-    if (repair != null && outcome == Outcome.SUCCEEDED) {
-      repairIfAbandoned(repair);
+    if (repair != null && outcome == Outcome.SUCCEEDED && mutex.holdCount() == 1) {
+      repairOrRelease();
     }
     return outcome;
   }
 
-  private void repairIfAbandoned(Runnable callback) {
-    if (mutex.holdCount() != 1 || !mutex.isAbandoned()) {
-      return;
-    }
-    boolean repaired = false;
+  private void repairOrRelease() {
+    boolean sound = false;
     try {
-      callback.run();
-      mutex.markRepaired();
-      repaired = true;
+      repairIfAbandoned();
+      sound = true;
     } finally {
-      if (!repaired && mutex.isHeldByCurrentThread()) {
+      if (!sound && mutex.isHeldByCurrentThread()) {
         mutex.release();
       }
     }
+  }
+
+  private void repairIfAbandoned() {
+    if (repair != null && mutex.isAbandoned()) {
+      repair.run();
+      mutex.markRepaired();
+    }
+  }
+
+  Mutex mutex() {
+    return mutex;
   }
 
   /** One hold of a lock. Each {@link #close()} unlocks once. */
@@ -299,10 +324,18 @@ public final class ShmLock implements Lock {
     /**
      * Sets what to run, under the lock, whenever this handle acquires it abandoned. If the callback
      * returns, the lock is marked repaired. If it throws, the lock is released, still abandoned,
-     * and the locking call throws the same.
+     * and the locking call throws the same; a wait for a condition throws too, but keeps the lock.
      */
     public Options withRepair(Runnable callback) {
       return new Options(algorithm, tuning, Objects.requireNonNull(callback, "callback"));
+    }
+
+    @Nullable Algorithm algorithm() {
+      return algorithm;
+    }
+
+    Tuning tuning() {
+      return tuning;
     }
 
     private Options with(Tuning changed) {

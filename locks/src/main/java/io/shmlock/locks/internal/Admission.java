@@ -13,4 +13,7 @@ interface Admission {
 
   /** Whether a thread of this participant has, or may be about to make, a mark in the lock. */
   boolean isBusy();
+
+  /** Throws if the holder, were it to release the lock now, could never have it again. */
+  default void checkMayReturn() {}
 }

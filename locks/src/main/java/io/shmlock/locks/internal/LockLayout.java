@@ -15,9 +15,10 @@ import io.shmlock.shm.internal.FileLayout;
  * and from the next line boundary, a line each:
  *
  *   SHARED_ARRAY         the waiter count, then positions 1 to slots
- *   ordered algorithms   the door: last place given out, MCS tail, slots that ever queued
+ *   ordered algorithms   the door: last place given out, MCS tail, slots in use
  *                        a record for each slot: who, place
  *   ANDERSON and MCS     after the records, a flag or a node for each slot
+ *   read-write lock      door and records as above, then each slot's reader words
  * </pre>
  */
 final class LockLayout {

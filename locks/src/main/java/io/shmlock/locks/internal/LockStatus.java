@@ -21,14 +21,17 @@ public record LockStatus(
 
   /** Only reads. */
   public static LockStatus read(Memory memory, SlotTable slots, Entry entry) {
-    Algorithm algorithm = Algorithms.of(entry, slots.size());
-    Ownership ownership = Ownership.read(memory, slots, entry.body());
+    return read(memory, slots, entry.body(), Algorithms.of(entry, slots.size()));
+  }
+
+  static LockStatus read(Memory memory, SlotTable slots, long body, Algorithm algorithm) {
+    Ownership ownership = Ownership.read(memory, slots, body);
     return new LockStatus(
         algorithm,
         ownership.holder(),
         ownership.threadId(),
         ownership.abandoned(),
-        memory.getLongAcquire(entry.body() + LockLayout.ACQUISITIONS),
-        memory.getLongAcquire(entry.body() + LockLayout.RECOVERIES));
+        memory.getLongAcquire(body + LockLayout.ACQUISITIONS),
+        memory.getLongAcquire(body + LockLayout.RECOVERIES));
   }
 }

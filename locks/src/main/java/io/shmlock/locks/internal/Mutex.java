@@ -6,14 +6,16 @@ import io.shmlock.shm.internal.Attachment;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Interrupts;
 import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Names;
 import io.shmlock.shm.internal.ObjectKind;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.ProcessIdentity;
 import io.shmlock.shm.internal.Threads;
+import io.shmlock.shm.internal.Wait;
 import io.shmlock.shm.internal.WaitTable;
+import java.util.Map;
 import java.util.Optional;
+import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
@@ -36,12 +38,15 @@ public final class Mutex implements Attachment {
   private @Nullable Thread thread;
   private volatile int holds;
 
-  private Mutex(Member member, Entry entry, Algorithm algorithm) {
+  /** Holds that a failed wait for a condition could not restore. Their unlocks do nothing. */
+  private @Nullable Map<Thread, Integer> forfeited;
+
+  Mutex(Member member, Entry entry, Algorithm algorithm, OwnerWord owner, Admission admission) {
     this.member = member;
     this.entry = entry;
     this.algorithm = algorithm;
-    owner = new OwnerWord(member, entry.body());
-    admission = Algorithms.admission(algorithm, member, entry.body(), owner);
+    this.owner = owner;
+    this.admission = admission;
   }
 
   /** Creates or joins a lock. With no algorithm given it joins any, and creates the default. */
@@ -55,7 +60,13 @@ public final class Mutex implements Attachment {
     if (wanted != null && wanted != actual) {
       throw member.mismatch(entry, "a lock with algorithm " + actual, "one with " + wanted);
     }
-    return member.attach(entry, Mutex.class, () -> new Mutex(member, entry, actual));
+    return member.attach(entry, Mutex.class, () -> create(member, entry, actual));
+  }
+
+  private static Mutex create(Member member, Entry entry, Algorithm algorithm) {
+    OwnerWord owner = new OwnerWord(member, entry.body());
+    Admission admission = Algorithms.admission(algorithm, member, entry.body(), owner);
+    return new Mutex(member, entry, algorithm, owner, admission);
   }
 
   /** The one path behind every form of locking. */
@@ -81,12 +92,38 @@ public final class Mutex implements Attachment {
   public void release() {
     int count = holds;
     if (count == 0 || thread != Thread.currentThread()) {
-      throw notHeld("unlock");
+      releaseUnheld();
+      return;
     }
     HOLDS.lazySet(this, count - 1);
     if (count == 1) {
       letGo();
     }
+  }
+
+  /** Gives up every hold of this thread, for {@link #restore}. */
+  void suspend() {
+    HOLDS.lazySet(this, 0);
+    letGo();
+  }
+
+  /** Takes the lock again, however long that takes. Throws, without it, if the file is closed. */
+  void restore(int count, Tuning tuning) {
+    try {
+      acquire(Interrupts.DEFERRED, Wait.FOREVER, tuning).reportUninterrupted(member);
+    } finally {
+      if (isHeldByCurrentThread()) {
+        HOLDS.lazySet(this, count);
+      } else {
+        forfeit(count);
+      }
+    }
+  }
+
+  void checkMaySuspend() {
+    checkHeld("wait for a condition of");
+    admission.checkMayReturn();
+    member.checkOpen();
   }
 
   public boolean isHeldByCurrentThread() {
@@ -151,7 +188,21 @@ public final class Mutex implements Attachment {
 
   /** The lock's name and file, for messages. */
   public String describe() {
-    return Names.quote(entry.name()) + " in " + member.fileName();
+    return member.describe(entry);
+  }
+
+  /** The offset of the lock's body, which every process sees alike. */
+  public long offset() {
+    return entry.body();
+  }
+
+  /** Grows with every acquisition. Anyone may ask. */
+  public long acquisitions() {
+    return owner.acquisitions();
+  }
+
+  OwnerWord owner() {
+    return owner;
   }
 
   @Override
@@ -200,7 +251,22 @@ public final class Mutex implements Attachment {
     return Ownership.read(member.memory(), member.slots(), entry.body());
   }
 
-  private void checkHeld(String action) {
+  private synchronized void forfeit(int count) {
+    if (forfeited == null) {
+      forfeited = new WeakHashMap<>();
+    }
+    forfeited.merge(Thread.currentThread(), count, Integer::sum);
+  }
+
+  private synchronized void releaseUnheld() {
+    Thread current = Thread.currentThread();
+    if (forfeited == null || !forfeited.containsKey(current)) {
+      throw notHeld("unlock");
+    }
+    forfeited.computeIfPresent(current, (key, count) -> count == 1 ? null : count - 1);
+  }
+
+  void checkHeld(String action) {
     if (!isHeldByCurrentThread()) {
       throw notHeld(action);
     }

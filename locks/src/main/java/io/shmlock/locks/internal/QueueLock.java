@@ -42,18 +42,14 @@ final class QueueLock implements Admission {
   private final LocalGate gate = new LocalGate();
   private long place;
   private long awaited;
-
-  // Who has been keeping an available lock waiting, and since when. Kept between calls, so that
-  // short waits add up to the patience.
-  private long blocker;
-  private long blockedAtCount;
-  private long blockedAtNanos;
+  private final Stall stall;
 
   QueueLock(Member member, long body, OwnerWord owner, Queue queue) {
     this.member = member;
     this.body = body;
     this.owner = owner;
     this.queue = queue;
+    stall = new Stall(member.waiting());
     records = new QueueRecords(member, body);
     sleepers = new Sleepers(member, body, body + LockLayout.SUMMONS);
   }
@@ -87,7 +83,7 @@ final class QueueLock implements Admission {
   }
 
   private boolean joinAndTake() {
-    records.beginJoining();
+    records.beginJoining(Mode.EXCLUSIVE);
     place = queue.join();
     if (queue.hasTurn(place) && owner.takeIfClean()) {
       records.erase();
@@ -174,7 +170,7 @@ final class QueueLock implements Admission {
         if (takeInOrder(tuning)) {
           break;
         }
-        sleep(wait, rings, tuning);
+        wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
         if (wait.rings() != rings && !wait.isOver()) {
           awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
         }
@@ -231,14 +227,14 @@ final class QueueLock implements Admission {
       long ahead = records.earliestBefore(place);
       awaited = Participant.in(available ? ahead : word);
       if (!available) {
-        blocker = QueueRecords.NONE;
+        stall.end();
         return false;
       }
       if (ahead == QueueRecords.NONE) {
         if (owner.take(word)) {
           return true;
         }
-      } else if (hasOutstayed(ahead, tuning)) {
+      } else if (stall.outlasts(ahead, owner.acquisitions(), tuning)) {
         records.passOver(ahead);
       } else {
         sleepers.wake(Participant.slot(ahead));
@@ -247,29 +243,10 @@ final class QueueLock implements Admission {
     }
   }
 
-  private boolean hasOutstayed(long ahead, Tuning tuning) {
-    long now = member.waiting().nanoTime();
-    long count = owner.acquisitions();
-    if (ahead != blocker || count != blockedAtCount) {
-      blocker = ahead;
-      blockedAtCount = count;
-      blockedAtNanos = now;
-    }
-    return now - blockedAtNanos >= tuning.patienceNanos();
-  }
-
-  private void sleep(Wait wait, int rings, Tuning tuning) {
-    long limit = wait.sleepLimit();
-    if (blocker != QueueRecords.NONE) {
-      limit = Math.min(limit, tuning.patienceNanos() - (wait.nowNanos() - blockedAtNanos));
-    }
-    wait.sleep(rings, awaited, limit);
-  }
-
   private void wakeEarliest() {
-    long next = records.earliest(place);
-    if (next != QueueRecords.NONE) {
-      sleepers.wake(Participant.slot(next));
+    int next = records.earliestSlot(place);
+    if (next != SlotSet.NONE) {
+      sleepers.wake(next);
     }
     sleepers.settle();
   }

@@ -10,10 +10,10 @@ import io.shmlock.shm.internal.Participant;
  * or:
  *
  * <pre>
- *  63                     43     42     41            0
- * +-------------------------+--------+-----------------+
- * | attempt, may wrap       | PLACED |   participant   |
- * +-------------------------+--------+-----------------+
+ *  63                44     43       42     41            0
+ * +--------------------+--------+--------+-----------------+
+ * | attempt, may wrap  | SHARED | PLACED |   participant   |
+ * +--------------------+--------+--------+-----------------+
  * </pre>
  *
  * <p>Without PLACED the participant is joining, and may be ahead of anyone.
@@ -23,32 +23,31 @@ final class QueueRecords {
   static final long NONE = 0;
 
   private static final long PLACED = 1L << Participant.BITS;
-  private static final long ATTEMPT = PLACED << 1;
+  private static final long SHARED = PLACED << 1;
+  private static final long ATTEMPT = SHARED << 1;
 
   private final Member member;
   private final Memory memory;
-  private final long slotsUsed;
+  private final SlotRange users;
   private final long records;
   private final long own;
   private long who;
-  private boolean enrolled;
   private int aheadCount;
+  private boolean exclusiveAhead;
 
   QueueRecords(Member member, long body) {
     this.member = member;
     memory = member.memory();
-    slotsUsed = body + LockLayout.door(member.slots().size()) + LockLayout.SLOTS_USED;
+    users = SlotRange.atDoor(memory, member.slots(), body);
+    users.include(member.slot());
     records = body + LockLayout.records(member.slots().size());
     own = record(member.slot());
     who = member.id();
   }
 
   /** Shows that this slot is about to join. The atomic step of joining publishes the store. */
-  void beginJoining() {
-    if (!enrolled) {
-      enrol();
-    }
-    who = (who & ~PLACED) + ATTEMPT;
+  void beginJoining(Mode mode) {
+    who = (who & ~(PLACED | SHARED)) + ATTEMPT + (mode == Mode.SHARED ? SHARED : 0);
     memory.putLong(own + LockLayout.WHO, who);
   }
 
@@ -83,9 +82,29 @@ final class QueueRecords {
     }
   }
 
-  /** The same among all records. */
-  long earliest(long nearPlace) {
-    return earliestBefore(nearPlace + Long.MAX_VALUE / 2);
+  /**
+   * The living slot with the earliest place, this one included, or {@link SlotSet#NONE}. Any thread
+   * may ask.
+   */
+  int earliestSlot(long nearPlace) {
+    while (true) {
+      long earliest = NONE;
+      long earliestPlace = nearPlace + Long.MAX_VALUE / 2;
+      for (int slot = 0, end = users.end(); slot < end; slot++) {
+        long other = whoIn(slot);
+        if ((other & PLACED) != 0 && placeIn(slot) - earliestPlace < 0) {
+          earliest = other;
+          earliestPlace = placeIn(slot);
+        }
+      }
+      if (earliest == NONE) {
+        return SlotSet.NONE;
+      }
+      if (!member.slots().isDead(Participant.in(earliest))) {
+        return Participant.slot(earliest);
+      }
+      passOver(earliest);
+    }
   }
 
   /** How many records the last search found before the place. */
@@ -93,12 +112,22 @@ final class QueueRecords {
     return aheadCount;
   }
 
+  /** Whether one of those, or one still joining, wants the lock for itself alone. */
+  boolean isExclusiveAhead() {
+    return exclusiveAhead;
+  }
+
+  static Mode modeOf(long other) {
+    return (other & SHARED) == 0 ? Mode.EXCLUSIVE : Mode.SHARED;
+  }
+
   private long search(long place) {
-    long slots = Math.min(memory.getLongVolatile(slotsUsed), member.slots().size());
+    int slots = users.end();
     long joining = NONE;
     long earliest = NONE;
     long earliestPlace = place;
     aheadCount = 0;
+    exclusiveAhead = false;
     for (int slot = 0; slot < slots; slot++) {
       long other = slot == member.slot() ? NONE : whoIn(slot);
       if (other == NONE) {
@@ -106,10 +135,14 @@ final class QueueRecords {
       }
       if ((other & PLACED) == 0) {
         joining = joining == NONE ? other : joining;
+        exclusiveAhead |= modeOf(other) == Mode.EXCLUSIVE;
         continue;
       }
-      long otherPlace = memory.getLongAcquire(record(slot) + LockLayout.PLACE);
-      aheadCount += otherPlace - place < 0 ? 1 : 0;
+      long otherPlace = placeIn(slot);
+      if (otherPlace - place < 0) {
+        aheadCount++;
+        exclusiveAhead |= modeOf(other) == Mode.EXCLUSIVE;
+      }
       if (otherPlace - earliestPlace < 0) {
         earliest = other;
         earliestPlace = otherPlace;
@@ -118,18 +151,13 @@ final class QueueRecords {
     return earliest == NONE ? joining : earliest;
   }
 
+  private long placeIn(int slot) {
+    return memory.getLongAcquire(record(slot) + LockLayout.PLACE);
+  }
+
   private long whoIn(int slot) {
     long other = memory.getLongVolatile(record(slot) + LockLayout.WHO);
     return Participant.slot(other) == slot ? other : NONE;
-  }
-
-  /** Searches stop at the highest slot that has ever queued, so unused slots cost nothing. */
-  private void enrol() {
-    long used = memory.getLongVolatile(slotsUsed);
-    while (used <= member.slot() && !memory.compareAndSetLong(slotsUsed, used, member.slot() + 1)) {
-      used = memory.getLongVolatile(slotsUsed);
-    }
-    enrolled = true;
   }
 
   private long record(int slot) {

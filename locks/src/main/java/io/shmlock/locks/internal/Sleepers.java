@@ -61,6 +61,17 @@ final class Sleepers {
     settle();
   }
 
+  void wakeAll() {
+    for (int slot = slots.firstFrom(0); slot != SlotSet.NONE; slot = slots.firstFrom(slot + 1)) {
+      wake(slot);
+    }
+  }
+
+  /** Takes the slot off the list without waking it. */
+  void forget(int slot) {
+    slots.remove(slot);
+  }
+
   /** Lowers the summons if nobody sleeps. Looks again after, as announce() does the reverse. */
   void settle() {
     if (slots.nextLivingAfter(member.slot()) == SlotSet.NONE) {

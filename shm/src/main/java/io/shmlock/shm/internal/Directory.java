@@ -38,13 +38,15 @@ public final class Directory {
   Entry findOrCreate(
       int slot, Storage storage, String name, ObjectKind kind, long size, long parameters)
       throws IOException {
-    Entry found = find(name);
+    long scope = Entry.scope(kind.code(), parameters);
+    Entry found = find(name, scope);
     while (found == null) {
       long word = settle();
-      found = find(name);
+      found = find(name, scope);
       if (found == null) {
         // If the word is still the same at the CAS, so is the bucket, and the name is still new.
-        Entry entry = new Entry(top(word), head(bucket(name)), name, kind.code(), size, parameters);
+        Entry entry =
+            new Entry(top(word), head(bucket(name, scope)), name, kind.code(), size, parameters);
         reserve(storage, entry);
         write(request(slot), entry.encode());
         memory.compareAndSetLong(FileLayout.ALLOCATION_WORD, word, word + slot + 1);
@@ -55,10 +57,14 @@ public final class Directory {
 
   /** The entry of that name, or null. */
   public @Nullable Entry find(String name) throws DamagedFileException {
-    long offset = head(bucket(name));
+    return find(name, 0);
+  }
+
+  private @Nullable Entry find(String name, long scope) throws DamagedFileException {
+    long offset = head(bucket(name, scope));
     while (offset != 0) {
       Entry entry = entryAt(offset);
-      if (entry.name().equals(name)) {
+      if (entry.name().equals(name) && entry.scope() == scope) {
         return entry;
       }
       offset = entry.next();
@@ -73,7 +79,7 @@ public final class Directory {
     while (offset < top) {
       Entry entry = entryAt(offset);
       // A bucket that has lost its entries would let a second object of the same name be created.
-      if (head(bucket(entry.name())) < offset) {
+      if (head(bucket(entry.name(), entry.scope())) < offset) {
         throw new DamagedFileException("its directory has lost " + Names.quote(entry.name()));
       }
       visitor.accept(entry);
@@ -108,7 +114,7 @@ public final class Directory {
     Entry entry = checked(Entry.decode(top(word), bytes));
     write(entry.offset(), bytes);
     // Publishes the entry to head(). Fails only if another helper was first.
-    long bucket = bucket(entry.name());
+    long bucket = bucket(entry.name(), entry.scope());
     memory.compareAndSetInt(bucket, lineOf(entry.next()), lineOf(entry.offset()));
     if (head(bucket) < entry.offset()) {
       throw new DamagedFileException("its directory has lost " + Names.quote(entry.name()));
@@ -159,9 +165,9 @@ public final class Directory {
     return layout.firstObject() + (word >>> REQUESTER_BITS) * FileLayout.LINE;
   }
 
-  private long bucket(String name) {
+  private long bucket(String name, long scope) {
     byte[] text = name.getBytes(StandardCharsets.UTF_8);
-    return layout.bucket(Checksum.of(text, 0, text.length));
+    return layout.bucket(Checksum.of(text, 0, text.length) + lineOf(scope));
   }
 
   private long head(long bucket) {

@@ -45,6 +45,24 @@ public record Entry(long offset, long next, String name, int kind, long size, lo
     return kind == expected.code();
   }
 
+  /** Refuses a body that is not as large as its kind and parameters imply. */
+  public void checkSize(long expected) {
+    if (size != expected) {
+      throw new IllegalArgumentException(
+          "Cannot use the %s %s: it has %d bytes, and this release expects %d. Upgrade shmlock."
+              .formatted(ObjectKind.label(kind), Names.quote(name), size, expected));
+    }
+  }
+
+  /** The name space: 0 for the file's own, or the parameters of a part of another object. */
+  long scope() {
+    return scope(kind, parameters);
+  }
+
+  static long scope(int kind, long parameters) {
+    return kind == ObjectKind.CONDITION.code() ? parameters : 0;
+  }
+
   long end() {
     return body() + FileLayout.alignToLine(size);
   }

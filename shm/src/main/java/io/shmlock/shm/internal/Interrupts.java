@@ -5,5 +5,12 @@ public enum Interrupts {
   /** It ends the wait, and the thread's flag is cleared. */
   END_WAIT,
   /** The wait goes on, and the flag is set when it is over. */
-  DEFERRED
+  DEFERRED;
+
+  /** What every interruptible method begins with. */
+  public static void refuseIfPending() throws InterruptedException {
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+  }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongFunction;
 import java.util.function.Supplier;
 
 /*
@@ -96,6 +97,22 @@ public final class Member {
     }
   }
 
+  /** Like {@link #open}, for a kind whose size follows from its parameters. */
+  public Entry openExactly(
+      String name, ObjectKind kind, long size, long parameters, LongFunction<String> describe) {
+    Entry entry = open(name, kind, size, parameters);
+    if (entry.parameters() != parameters) {
+      throw mismatch(entry, describe.apply(entry.parameters()), describe.apply(parameters));
+    }
+    entry.checkSize(size);
+    return entry;
+  }
+
+  /** The object's name and file, for messages. */
+  public String describe(Entry entry) {
+    return Names.quote(entry.name()) + " in " + fileName();
+  }
+
   /** The error for joining an object that differs from what was asked for. */
   public IllegalArgumentException mismatch(Entry entry, String actual, String wanted) {
     return new IllegalArgumentException(
@@ -104,9 +121,17 @@ public final class Member {
                 .formatted(actual, wanted));
   }
 
-  /** This participant's state for the object, made on first use. */
-  public <T extends Attachment> T attach(Entry entry, Class<T> type, Supplier<T> factory) {
+  /** This participant's state for the object, made on first use, while the slot is its own. */
+  public synchronized <T extends Attachment> T attach(
+      Entry entry, Class<T> type, Supplier<T> factory) {
+    checkOpen();
     return type.cast(attachments.computeIfAbsent(entry.body(), body -> factory.get()));
+  }
+
+  /** Lets about this much time pass asleep, for a caller that polls. */
+  public void nap(long nanos) {
+    long bell = Bells.offset(slot(), 0);
+    bells.sleep(bell, bells.read(bell), Participant.NOBODY, nanos);
   }
 
   public boolean isClosed() {

@@ -3,7 +3,11 @@ package io.shmlock.shm.internal;
 /** The register of kind codes. What a kind's bytes mean is known to its own module alone. */
 public enum ObjectKind {
   REGION(1, "region"),
-  LOCK(2, "lock");
+  LOCK(2, "lock"),
+  READ_WRITE_LOCK(3, "read-write lock"),
+  CONDITION(4, "condition"),
+  SEMAPHORE(5, "semaphore"),
+  BARRIER(6, "barrier");
 
   private final int code;
   private final String label;

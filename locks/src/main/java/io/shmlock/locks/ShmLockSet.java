@@ -1,0 +1,198 @@
+package io.shmlock.locks;
+
+import io.shmlock.locks.internal.Mutex;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Wait;
+import io.shmlock.shm.internal.Waiting;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+
+/*
+ * Killed after      Leaves                   Repaired by
+ * ----------------  -----------------------  --------------------------------
+ * taking some       those locks abandoned    their next holders, as for any
+ *
+ * Sets cannot deadlock with each other, because all take their locks in one order. They cannot with
+ * code that takes the locks singly in another order either, because a set that waits too long for a
+ * later lock gives the earlier ones back; "too long" doubles each time, so slow holders starve nobody.
+ */
+
+/**
+ * Several locks, of one file or many, to be taken all together or whichever comes free first. The
+ * write lock of a {@link ShmReadWriteLock} may be among them. A set keeps no state, so threads can
+ * share it.
+ */
+public final class ShmLockSet {
+  private static final long FIRST_HOLD_NANOS = 50_000_000;
+  private static final long FIRST_QUEUE_NANOS = 1_000_000;
+  private static final long MIN_POLL_NANOS = 20_000;
+  private static final long MAX_POLL_NANOS = 16_000_000;
+  private static final int WAIT_PER_POLL = 8;
+
+  /** The same in every process, whatever path it opened the file by. */
+  private static final Comparator<ShmLock> ORDER =
+      Comparator.comparing(
+          ShmLock::mutex,
+          Comparator.comparingLong((Mutex mutex) -> mutex.member().layout().createdEpochNanos())
+              .thenComparingLong(Mutex::offset));
+
+  private final List<ShmLock> preferred;
+  private final List<ShmLock> ordered;
+  private final Waiting clock;
+
+  private ShmLockSet(List<ShmLock> locks) {
+    if (locks.isEmpty()) {
+      throw new IllegalArgumentException("A set needs at least one lock.");
+    }
+    preferred = locks;
+    ordered = locks.stream().sorted(ORDER).toList();
+    clock = locks.get(0).mutex().member().waiting();
+    for (int index = 1; index < ordered.size(); index++) {
+      Mutex previous = ordered.get(index - 1).mutex();
+      Mutex mutex = ordered.get(index).mutex();
+      if (mutex != previous && ORDER.compare(ordered.get(index - 1), ordered.get(index)) == 0) {
+        throw new IllegalArgumentException(
+            "The set has "
+                + mutex.describe()
+                + " from two ShmFiles, which exclude each other. Open its locks from one.");
+      }
+    }
+  }
+
+  /** Makes a set of these locks, in any order. One given twice is held twice. */
+  public static ShmLockSet of(ShmLock... locks) {
+    return new ShmLockSet(List.of(locks));
+  }
+
+  /** Makes a set of these locks, in any order. One given twice is held twice. */
+  public static ShmLockSet of(Collection<ShmLock> locks) {
+    return new ShmLockSet(List.copyOf(locks));
+  }
+
+  /** Takes every lock. If it throws, it has taken none. */
+  public void lockAll() throws InterruptedException {
+    tryLockAll(Wait.FOREVER, TimeUnit.NANOSECONDS);
+  }
+
+  /** Takes every lock in time, or none. */
+  public boolean tryLockAll(long time, TimeUnit unit) throws InterruptedException {
+    long timeoutNanos = Math.max(0, unit.toNanos(time));
+    long start = clock.nanoTime();
+    for (long holdNanos = FIRST_HOLD_NANOS; ; holdNanos = doubled(holdNanos)) {
+      if (tryInOrder(start, timeoutNanos, holdNanos)) {
+        return true;
+      }
+      long left = timeoutNanos - (clock.nanoTime() - start);
+      if (left <= 0) {
+        return false;
+      }
+      pause(Math.min(left, MAX_POLL_NANOS)); // Lets in whoever waited for what was given back.
+    }
+  }
+
+  /**
+   * Unlocks each lock once.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold them all; it then unlocks
+   *     none
+   */
+  public void unlockAll() {
+    for (ShmLock lock : ordered) {
+      if (!lock.isHeldByCurrentThread()) {
+        throw new IllegalMonitorStateException(
+            "Cannot unlock the set: this thread does not hold " + lock.mutex().describe() + ".");
+      }
+    }
+    unlockFirst(ordered.size());
+  }
+
+  /** Takes one lock, and returns it for the caller to unlock. */
+  public ShmLock lockAny() throws InterruptedException {
+    return tryLockAny(Wait.FOREVER, TimeUnit.NANOSECONDS).orElseThrow();
+  }
+
+  /**
+   * Takes whichever lock comes free first, preferring those that were given first. It polls, so it
+   * notices within an eighth of the time waited so far, and at most 16 ms. A lock that this thread
+   * holds already counts as free.
+   *
+   * @return the lock for the caller to unlock, or nothing if the time ran out
+   */
+  public Optional<ShmLock> tryLockAny(long time, TimeUnit unit) throws InterruptedException {
+    long timeoutNanos = Math.max(0, unit.toNanos(time));
+    long start = clock.nanoTime();
+    long[] counts = preferred.stream().mapToLong(lock -> lock.mutex().acquisitions()).toArray();
+    long queueNanos = FIRST_QUEUE_NANOS;
+    while (true) {
+      for (ShmLock lock : preferred) {
+        if (lock.tryLock(0, TimeUnit.NANOSECONDS)) {
+          return Optional.of(lock);
+        }
+      }
+      long waited = clock.nanoTime() - start;
+      if (waited >= timeoutNanos) {
+        return Optional.empty();
+      }
+      // A lock that passes from hand to hand is never seen free, so it takes a place in its queue.
+      int moving = findMoving(counts);
+      if (moving < 0) {
+        long poll = Math.min(Math.max(waited / WAIT_PER_POLL, MIN_POLL_NANOS), MAX_POLL_NANOS);
+        pause(Math.min(poll, timeoutNanos - waited));
+        continue;
+      }
+      ShmLock lock = preferred.get(moving);
+      if (lock.tryLock(Math.min(queueNanos, timeoutNanos - waited), TimeUnit.NANOSECONDS)) {
+        return Optional.of(lock);
+      }
+      queueNanos = doubled(queueNanos);
+    }
+  }
+
+  private boolean tryInOrder(long start, long timeoutNanos, long holdNanos)
+      throws InterruptedException {
+    int taken = 0;
+    try {
+      for (ShmLock lock : ordered) {
+        long left = timeoutNanos - (clock.nanoTime() - start);
+        if (!lock.tryLock(taken == 0 ? left : Math.min(left, holdNanos), TimeUnit.NANOSECONDS)) {
+          return false;
+        }
+        taken++;
+      }
+      return true;
+    } finally {
+      if (taken < ordered.size()) {
+        unlockFirst(taken);
+      }
+    }
+  }
+
+  private void unlockFirst(int count) {
+    for (int index = count - 1; index >= 0; index--) {
+      ordered.get(index).unlock();
+    }
+  }
+
+  /** The index of a lock that has changed hands since the counts were taken, or -1. Renews them. */
+  private int findMoving(long[] counts) {
+    int moving = -1;
+    for (int index = counts.length - 1; index >= 0; index--) {
+      long count = preferred.get(index).mutex().acquisitions();
+      moving = count == counts[index] ? moving : index;
+      counts[index] = count;
+    }
+    return moving;
+  }
+
+  private void pause(long nanos) throws InterruptedException {
+    preferred.get(0).mutex().member().nap(nanos);
+    Interrupts.refuseIfPending();
+  }
+
+  private static long doubled(long nanos) {
+    return Math.min(nanos, Long.MAX_VALUE / 2) * 2;
+  }
+}

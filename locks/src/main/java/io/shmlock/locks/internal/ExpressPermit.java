@@ -1,0 +1,114 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Memory;
+
+/*
+ * Killed after     Leaves                  Repaired by
+ * ---------------  ----------------------  ------------------------------------------
+ * borrowing it     a loan to the dead      the next borrower, on proof of death
+ *
+ *  63                        11 10                                   0
+ * +----------------------------+--------------------------------------+
+ * | loans so far               | 0 unborrowed, slot + 1, or all ones  |  all ones: consumed
+ * +----------------------------+--------------------------------------+
+ *
+ * A borrower returns the permit by copying the word into its own record. That needs no atomic
+ * instruction, and doing it twice by mistake cannot free another's loan. The release store pairs
+ * with the load in isFree().
+ */
+
+/** One of a semaphore's initial permits, kept apart so that a lone borrower pays a single CAS. */
+final class ExpressPermit {
+  static final long NO_LOAN = 0;
+
+  private static final long UNBORROWED = 0;
+  private static final long LOAN = 1 << 11;
+  private static final long CONSUMED = LOAN - 1;
+
+  private final SemaphoreLayout layout;
+  private final Memory memory;
+  private final long offset;
+  private final long returns;
+  private final int slots;
+
+  /** With no initial permits, there is no express one. */
+  private final boolean exists;
+
+  ExpressPermit(SemaphoreLayout layout, long initialPermits) {
+    this.layout = layout;
+    memory = layout.memory();
+    offset = layout.express();
+    returns = layout.record(0) + SemaphoreLayout.RETURNED;
+    slots = layout.slots().size();
+    exists = initialPermits > 0;
+  }
+
+  /** Borrows it if it is free, and returns the new word or {@link #NO_LOAN}. */
+  long borrow(int slot) {
+    long word = read();
+    return isFree(word) && change(word, slot + 1L) ? next(word, slot + 1L) : NO_LOAN;
+  }
+
+  boolean consume() {
+    long word = read();
+    return isFree(word) && change(word, CONSUMED);
+  }
+
+  /** Returns false if the slot has not borrowed it. */
+  boolean giveBack(int slot) {
+    long word = read();
+    if (!isLentTo(word, slot)) {
+      return false;
+    }
+    memory.putLongRelease(returned(slot), word);
+    return true;
+  }
+
+  /** Gives it back by CAS, for a borrower that is dead or may have left its slot. */
+  void recall(long word) {
+    change(word, UNBORROWED);
+  }
+
+  long read() {
+    return memory.getLongVolatile(offset);
+  }
+
+  boolean isFree(long word) {
+    int slot = slot(word);
+    return exists && (slot < 0 || (slot < slots && memory.getLongVolatile(returned(slot)) == word));
+  }
+
+  /** The slot that has borrowed it and not returned it, or {@link SlotSet#NONE}. */
+  int lentTo(long word) {
+    int slot = slot(word);
+    return slot >= 0 && slot < slots && isLentTo(word, slot) ? slot : SlotSet.NONE;
+  }
+
+  /**
+   * Whether it is on loan to the dead. Load the word first: a new occupant recalls, then enrols.
+   */
+  boolean isLostIn(long word) {
+    int slot = lentTo(word);
+    return slot != SlotSet.NONE && layout.isBorrowerDead(slot);
+  }
+
+  private boolean isLentTo(long word, int slot) {
+    return slot(word) == slot && memory.getLongAcquire(returned(slot)) != word;
+  }
+
+  private boolean change(long word, long holder) {
+    return memory.compareAndSetLong(offset, word, next(word, holder));
+  }
+
+  private static long next(long word, long holder) {
+    return (word & -LOAN) + LOAN + holder;
+  }
+
+  private static int slot(long word) {
+    return (int) (word & CONSUMED) - 1;
+  }
+
+  private long returned(int slot) {
+    return returns + (long) slot * LockLayout.LINE;
+  }
+}

@@ -1,0 +1,160 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Outcome;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Wait;
+
+/*
+ * Killed after           Leaves                       Repaired by
+ * ---------------------  ---------------------------  -----------------------------------------
+ * announcing itself      newcomers sent to the queue  the first of them, as it leaves
+ * taking a ticket        a record of the dead         the next search that finds it in front
+ * leaving the queue      a successor nobody woke      the successor's time limit
+ *
+ * The order is that of the fair ticket read-write lock: a writer waits for everyone with an earlier
+ * ticket, and a reader for the writers among them. The published lock learns that from counters of
+ * departures, which a death would leave wrong for good; here each waiter shows its ticket in its
+ * slot's record, and looks at the others'.
+ */
+
+/** Where readers and writers wait when they cannot have a read-write lock at once. */
+final class ReadWriteQueue {
+  /** What the queue needs of the lock. */
+  interface Door {
+    /** The living holder that keeps this mode out, or nobody. */
+    long obstacle(Mode mode);
+
+    /** Tries to take the lock, whoever waits. */
+    boolean tryTake(Mode mode);
+  }
+
+  private static final long FRONT_NANOS = 30_000;
+  private static final long FIRST_POLL_NANOS = 125;
+  private static final long LAST_POLL_NANOS = 4_000;
+
+  private final Member member;
+  private final long body;
+  private final long nextTicket;
+  private final Door door;
+  private final QueueRecords records;
+  private final Sleepers queued;
+
+  // Guards the fields below.
+  private final LocalGate gate = new LocalGate();
+  private final Stall stall;
+  private long ticket;
+  private long awaited;
+
+  ReadWriteQueue(Member member, long body, Door door) {
+    this.member = member;
+    this.body = body;
+    this.door = door;
+    nextTicket = body + LockLayout.door(member.slots().size()) + LockLayout.PLACES;
+    records = new QueueRecords(member, body);
+    queued = new Sleepers(member, body, body + LockLayout.SUMMONS);
+    stall = new Stall(member.waiting());
+  }
+
+  /** Whether newcomers must queue. */
+  boolean mayHaveWaiters() {
+    return queued.mayExist();
+  }
+
+  Outcome acquire(Mode mode, Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    if (timeoutNanos <= 0 && door.obstacle(mode) != Participant.NOBODY) {
+      return Outcome.TIMED_OUT;
+    }
+    try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
+      if (!gate.enter(wait)) {
+        return wait.outcome();
+      }
+      try {
+        if (member.isClosed()) {
+          return Outcome.CLOSED;
+        }
+        return await(mode, wait, tuning) ? Outcome.SUCCEEDED : wait.outcome();
+      } finally {
+        gate.exit();
+      }
+    }
+  }
+
+  /** Rings for the waiter at the front. Any thread may call it. */
+  void wakeFront() {
+    int slot = records.earliestSlot(member.memory().getLongVolatile(nextTicket));
+    if (slot != SlotSet.NONE) {
+      member.bells().ring(slot, body);
+    }
+  }
+
+  boolean isBusy() {
+    return gate.isTaken();
+  }
+
+  private boolean await(Mode mode, Wait wait, Tuning tuning) {
+    join(mode);
+    try {
+      long awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
+      long pause = FIRST_POLL_NANOS;
+      while (true) {
+        int rings = wait.rings();
+        if (takeInOrder(mode, tuning)) {
+          return true;
+        }
+        if (wait.isOver()) {
+          return false;
+        }
+        if (wait.hasIdler()
+            || (records.aheadCount() <= 1 && wait.elapsedNanos() < awakeUntilNanos)) {
+          wait.spin(pause);
+          pause = Math.min(2 * pause, LAST_POLL_NANOS);
+        } else {
+          wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
+        }
+      }
+    } finally {
+      records.erase();
+      queued.withdraw();
+      queued.settle();
+      if (queued.mayExist()) {
+        wakeFront();
+      }
+    }
+  }
+
+  private void join(Mode mode) {
+    queued.announce();
+    records.beginJoining(mode);
+    ticket = member.memory().getAndAddLong(nextTicket, 1);
+    records.showPlace(ticket);
+  }
+
+  private boolean takeInOrder(Mode mode, Tuning tuning) {
+    if (records.wasPassedOver()) {
+      join(mode);
+    }
+    queued.announce();
+    while (true) {
+      long front = records.earliestBefore(ticket);
+      if (front == QueueRecords.NONE || (mode == Mode.SHARED && !records.isExclusiveAhead())) {
+        stall.end();
+        awaited = door.obstacle(mode);
+        return awaited == Participant.NOBODY && door.tryTake(mode);
+      }
+      awaited = door.obstacle(QueueRecords.modeOf(front));
+      if (awaited != Participant.NOBODY) {
+        stall.end();
+        return false;
+      }
+      awaited = Participant.in(front);
+      if (!stall.outlasts(front, 0, tuning)) {
+        member.bells().ring(Participant.slot(front), body);
+        return false;
+      }
+      records.passOver(front);
+      queued.forget(Participant.slot(front));
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package io.shmlock.locks.internal;
+
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotTable;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Who reads under a read-write lock. Each slot has a line of its own with two words, each of them 0
+ * or a participant: one for a single thread, which can clear it with a store, and one for all its
+ * other threads together. A word that names the dead counts as 0.
+ */
+final class ReaderCells {
+  static final int FIRST = 0;
+  static final int OTHERS = FIRST + Long.BYTES;
+
+  private final Memory memory;
+  private final SlotTable slots;
+  private final SlotRange users;
+  private final long cells;
+
+  ReaderCells(Memory memory, SlotTable slots, long body) {
+    this.memory = memory;
+    this.slots = slots;
+    users = SlotRange.atDoor(memory, slots, body);
+    cells = body + LockLayout.cells(slots.size());
+  }
+
+  long cell(int slot) {
+    return cells + (long) slot * LockLayout.LINE;
+  }
+
+  /** A living reader, or nobody. */
+  long anyReader() {
+    for (int slot = 0, end = users.end(); slot < end; slot++) {
+      long reader = readerIn(slot);
+      if (reader != Participant.NOBODY) {
+        return reader;
+      }
+    }
+    return Participant.NOBODY;
+  }
+
+  List<Long> readers() {
+    List<Long> readers = new ArrayList<>();
+    for (int slot = 0, end = users.end(); slot < end; slot++) {
+      long reader = readerIn(slot);
+      if (reader != Participant.NOBODY) {
+        readers.add(reader);
+      }
+    }
+    return readers;
+  }
+
+  private long readerIn(int slot) {
+    long first = memory.getLongVolatile(cell(slot) + FIRST);
+    if (first != Participant.NOBODY && !slots.isDead(first)) {
+      return first;
+    }
+    long others = memory.getLongVolatile(cell(slot) + OTHERS);
+    return others != Participant.NOBODY && !slots.isDead(others) ? others : Participant.NOBODY;
+  }
+}
