@@ -12,7 +12,7 @@ public record Tally(Duration elapsed, long acquisitions, int kills, long recover
   public String describe() {
     return String.format(
         Locale.ROOT,
-        "%d s, %,d acquisitions, %d kills, %d recoveries, %d stops",
+        "%d s: acquisitions %,d, kills %d, recoveries %d, stops %d",
         elapsed.toSeconds(),
         acquisitions,
         kills,

@@ -112,11 +112,13 @@ public final class StressCommand implements Callable<Integer> {
     try (ProgressLine progress = new ProgressLine(command.commandLine().getErr())) {
       verdict =
           Trial.run(
-              algorithm, settings, tally -> progress.show(algorithm + ": " + tally.describe()));
+              algorithm,
+              settings,
+              tally -> progress.show(algorithm + " after " + tally.describe()));
     }
     boolean passed = verdict.failure().isEmpty();
     say(
-        "  %-14s  %s  %s"
+        "  %-14s  %s after %s"
             .formatted(algorithm, passed ? "passed" : "FAILED", verdict.tally().describe()));
     verdict.failure().ifPresent(failure -> say("    " + failure));
     return passed;

@@ -15,9 +15,8 @@ class StressCommandTest {
     assertThat(result.exitCode()).as(result.toString()).isZero();
     assertThat(result.out())
         .contains("--seed 7", "PASSED")
-        .containsPattern(
-            "ADAPTIVE +passed .* [1-9]\\d* kills, [1-9]\\d* recoveries, [1-9]\\d* stops");
-    assertThat(result.err()).contains("ADAPTIVE: ", "acquisitions");
+        .containsPattern("ADAPTIVE +passed .* kills [1-9]\\d*, recoveries [1-9]\\d*, stops [1-9]");
+    assertThat(result.err()).contains("ADAPTIVE after ", "acquisitions");
     assertThat(ProcessHandle.current().children()).isEmpty();
   }
 
