@@ -72,17 +72,18 @@ final class Casts {
     arena.start("C", GAP + MICROSECOND, Casts::once);
   }
 
-  /** A waiter is interrupted in the middle of the queue, just before the release. */
+  /** Two waiters are interrupted just before the release. One leaves; the other is in lock(). */
   static void interruption(Arena arena) throws IOException {
-    Contender waiter = arena.start("B", GAP, self -> self.tryFor(Long.MAX_VALUE));
-    arena.start("C", 2 * GAP, Casts::once);
+    Contender leaver = arena.start("B", GAP, self -> self.tryFor(Long.MAX_VALUE - 1));
+    Contender stayer = arena.start("C", 2 * GAP, Casts::once);
     arena.start(
         "A",
         0,
         self -> {
           self.acquire();
           self.process().work(3 * GAP);
-          waiter.interrupt();
+          leaver.interrupt();
+          stayer.interrupt();
           self.finish(GAP);
         });
   }

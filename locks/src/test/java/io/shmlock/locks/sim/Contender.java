@@ -9,6 +9,8 @@ import java.util.List;
 final class Contender {
   static final long PATIENCE_NANOS = 100_000_000;
 
+  private static final long FOREVER = Long.MAX_VALUE;
+
   /** More than the longest that the simulator stretches a spin. */
   private static final long OVERRUN_NANOS = 10_000_000;
 
@@ -50,7 +52,7 @@ final class Contender {
   }
 
   void acquire() throws IOException {
-    begin("lock()", Long.MAX_VALUE);
+    begin("lock()", FOREVER);
     lock.lock();
     end(true);
   }
@@ -98,7 +100,8 @@ final class Contender {
       Arena.check(acquired || timed.elapsedNanos() >= nanos, "Timeout: %s gave up early", this);
       return passThroughIf(end(acquired));
     } catch (InterruptedException e) {
-      Arena.check(interrupted, "%s was not interrupted", this);
+      Arena.check(interrupted, "Interrupt: %s got none", this);
+      interrupted = false;
       return end(false);
     }
   }
@@ -132,6 +135,10 @@ final class Contender {
     attempt = null;
     givenUp = acquired ? null : ended;
     process.note(acquired ? "has the lock" : "gave up");
+    Arena.check(
+        interrupted == Thread.currentThread().isInterrupted(),
+        "Interrupt: %s has the wrong flag",
+        this);
     long overrun = ended.elapsedNanos() - ended.stalledNanos() - OVERRUN_NANOS;
     Arena.check(overrun < ended.timeoutNanos, "Timeout: %s returned late", this);
     if (acquired) {
@@ -190,7 +197,7 @@ final class Contender {
     private boolean keepsItsPlace() {
       return attempt == this
           && !process.isKilled()
-          && !interrupted
+          && !(interrupted && timeoutNanos != FOREVER)
           && elapsedNanos() < timeoutNanos
           && stalledNanos() < PATIENCE_NANOS / 2;
     }

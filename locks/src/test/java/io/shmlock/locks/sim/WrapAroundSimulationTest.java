@@ -1,0 +1,45 @@
+package io.shmlock.locks.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.internal.Directory;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import java.util.HashSet;
+import java.util.Set;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The ordered locks keep their promises while their place numbers overflow. */
+@Tag("simulation")
+class WrapAroundSimulationTest {
+  /** Where the lock's body keeps the counter of places, in a file of few slots. */
+  private static final long PLACES = 256;
+
+  @ParameterizedTest(name = "{0}")
+  @EnumSource(names = {"TICKET", "TICKET_BACKOFF", "ANDERSON", "MCS"})
+  void aQueueThatStraddlesTheOverflowSurvivesAnyKill(Algorithm algorithm) {
+    Set<Long> counters = new HashSet<>();
+    LockUnderTest.Opener opener =
+        ShippedLock.with(ShmLock.Options.defaults().withAlgorithm(algorithm));
+    Arena.Cast cast =
+        arena -> {
+          Casts.sleepers(arena);
+          SimProcess meddler = arena.world().process("meddler");
+          Member member = FileAccess.memberOf(meddler.file());
+          long counter =
+              new Directory(member.memory(), member.layout()).find("lock").body() + PLACES;
+          member.memory().putLong(counter, Long.MAX_VALUE - 2);
+          meddler.startLast(() -> counters.add(member.memory().getLong(counter)));
+        };
+
+    Arena.simulate(opener, Arena.Order.ARRIVAL, cast).explore(Bounds.NONE.withKills(1));
+
+    assertThat(counters).as("the counter has overflowed").anyMatch(counter -> counter < 0);
+  }
+}
