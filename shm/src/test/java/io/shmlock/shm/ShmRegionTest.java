@@ -6,13 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatIndexOutOfBoundsException;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 
-import io.shmlock.testing.ChildJvm;
 import io.shmlock.testing.Pending;
 import io.shmlock.testing.Stage;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.ObjLongConsumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -22,7 +19,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class ShmRegionTest {
   private static final int SIZE = 64;
-  private static final int ADDITIONS = 200_000;
+  private static final int OVERLAPS = 300;
 
   enum Access {
     PLAIN_GET_LONG(8, ShmRegion::getLong),
@@ -169,28 +166,30 @@ class ShmRegionTest {
 
   @Test
   void atomicsAreAtomicAcrossProcesses() throws Exception {
-    List<Pending<Void>> adders = new ArrayList<>();
-    for (ChildJvm jvm : stage.jvms(2)) {
-      adders.add(jvm.begin(file -> add(file.region("data", SIZE))));
-    }
-    Pending.awaitAll(adders);
+    Pending<Long> low = stage.jvm().start(file -> add(file.region("data", SIZE), 0));
+    Pending<Long> high = stage.jvm().start(file -> add(file.region("data", SIZE), Integer.SIZE));
+    long total = low.get() + high.get();
 
-    assertThat(region.getLong(8)).isEqualTo(2 * ADDITIONS);
-    assertThat(region.getInt(16)).isEqualTo(2 * ADDITIONS);
-    assertThat(region.getLong(24)).isEqualTo((long) ADDITIONS << Integer.SIZE | ADDITIONS);
+    assertThat(region.getLong(8)).isEqualTo(total);
+    assertThat(region.getInt(16)).isEqualTo((int) total);
+    assertThat(region.getLong(24)).isEqualTo(high.get() << Integer.SIZE | low.get());
   }
 
-  /** Each of two processes also counts in its own half of one word. */
-  private static void add(ShmRegion region) {
-    long shift = region.getAndAddLong(0, 1) * Integer.SIZE;
-    while (region.getLongVolatile(0) < 2) {
-      Thread.yield();
-    }
-    for (int count = 0; count < ADDITIONS; count++) {
-      region.getAndAddLong(8, 1);
+  /** Counts, also in its own half of one word, until the two have often come between each other. */
+  private static long add(ShmRegion region, int shift) {
+    long count = 0;
+    long expected = 0;
+    while (region.getLongVolatile(0) < OVERLAPS) {
+      long before = region.getAndAddLong(8, 1);
+      if (before != expected) {
+        region.getAndAddLong(0, 1);
+      }
+      expected = before + 1;
       region.getAndAddInt(16, 1);
       long mine = region.getLongVolatile(24) >>> shift;
       region.getAndSetLongMasked(24, 0xFFFF_FFFFL << shift, (mine + 1) << shift);
+      count++;
     }
+    return count;
   }
 }
