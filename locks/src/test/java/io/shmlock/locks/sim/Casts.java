@@ -41,6 +41,34 @@ final class Casts {
     arena.start("D", 3 * GAP, Casts::once);
   }
 
+  /** Two wait for so long that the lock may be kept for one, and the holder comes straight back. */
+  static void starving(Arena arena) throws IOException {
+    arena.start(
+        "A",
+        0,
+        self -> {
+          self.lockAndWork(3 * MILLISECOND);
+          once(self);
+        });
+    arena.start("B", GAP, Casts::once);
+    arena.start("C", 2 * GAP, Casts::once);
+  }
+
+  /** The first waiter is stopped as its turn comes, and wakes while the next holds the lock. */
+  static void passingOver(Arena arena) throws IOException {
+    Contender stopped = arena.start("B", GAP, Casts::once);
+    arena.start("C", 2 * GAP, self -> self.lockAndWork(5 * MILLISECOND));
+    arena.start(
+        "A",
+        0,
+        self -> {
+          self.acquire();
+          self.process().work(3 * GAP);
+          stopped.process().stop(Contender.PATIENCE_NANOS + 3 * MILLISECOND);
+          self.release();
+        });
+  }
+
   /** One only ever tries without waiting, and must succeed whatever the others leave behind. */
   static void polling(Arena arena) throws IOException {
     arena.start("A", 0, self -> self.lockAndWork(2 * MICROSECOND));

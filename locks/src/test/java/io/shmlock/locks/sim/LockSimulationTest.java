@@ -31,6 +31,8 @@ class LockSimulationTest {
   private static final Set<Algorithm> ORDERED =
       EnumSet.of(Algorithm.TICKET, Algorithm.TICKET_BACKOFF, Algorithm.ANDERSON, Algorithm.MCS);
   private static final long SECOND = 1_000 * MILLISECOND;
+  private static final int RANDOM_RUNS = 30;
+  private static final Bounds MIXED = new Bounds(10, 2, 2);
   private static final Map<Algorithm, Coverage> TOTALS = new TreeMap<>();
 
   private final Algorithm algorithm;
@@ -48,7 +50,7 @@ class LockSimulationTest {
   void twoRace() {
     Simulator simulator = simulate(Casts::twoRace);
     disturbEverywhere(simulator, 3);
-    count(simulator.explore(Bounds.NONE.withPauses(1).withPreemptions(1)));
+    exploreIfDeep(simulator, Bounds.NONE.withPauses(1).withPreemptions(1));
   }
 
   @Test
@@ -58,7 +60,19 @@ class LockSimulationTest {
 
   @Test
   void sleepers() {
-    disturbEverywhere(simulate(Casts::sleepers), 1);
+    disturbLongScenario(simulate(Casts::sleepers));
+  }
+
+  @Test
+  void starving() {
+    disturbLongScenario(simulate(Casts::starving));
+  }
+
+  @Test
+  void passingOver() {
+    Simulator simulator = simulate(Casts::passingOver);
+    count(simulator.explore(Bounds.NONE.withKills(1)));
+    exploreIfDeep(simulator, Bounds.NONE.withPreemptions(1));
   }
 
   @Test
@@ -78,14 +92,14 @@ class LockSimulationTest {
 
   @Test
   void comingBack() {
-    disturbEverywhere(simulate(Casts::comingBack), 1);
+    disturbLongScenario(simulate(Casts::comingBack));
   }
 
   @Test
   void recovery() {
     Simulator simulator = simulate(Casts::recovery);
     disturbEverywhere(simulator, 2);
-    count(simulator.explore(Bounds.NONE.withKills(1).withPreemptions(1)));
+    exploreIfDeep(simulator, Bounds.NONE.withKills(1).withPreemptions(1));
   }
 
   @Test
@@ -179,7 +193,21 @@ class LockSimulationTest {
     count(simulator.explore(Bounds.NONE.withKills(2)));
     count(simulator.explore(Bounds.NONE.withPauses(1)));
     count(simulator.explore(Bounds.NONE.withPreemptions(preemptions)));
-    count(simulator.random(30, new Bounds(10, 2, 2)));
+    count(simulator.random(RANDOM_RUNS, MIXED));
+  }
+
+  /** The same, but the quick share leaves pauses and preemptions to chance. */
+  private void disturbLongScenario(Simulator simulator) {
+    count(simulator.explore(Bounds.NONE.withKills(2)));
+    exploreIfDeep(simulator, Bounds.NONE.withPauses(1));
+    exploreIfDeep(simulator, Bounds.NONE.withPreemptions(1));
+    count(simulator.random(RANDOM_RUNS, MIXED));
+  }
+
+  private void exploreIfDeep(Simulator simulator, Bounds bounds) {
+    if (simulator.isDeep()) {
+      count(simulator.explore(bounds));
+    }
   }
 
   /** Checks who gets the lock, and in what order, when nothing disturbs the cast. */
