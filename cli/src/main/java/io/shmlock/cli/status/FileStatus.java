@@ -33,9 +33,11 @@ record FileStatus(
       Map<String, Object> details) {}
 
   /**
-   * A thread that holds an object or waits for it.
+   * A thread or process that holds an object or waits for it.
    *
+   * @param count how many permits it has borrowed; 1 in any other role
    * @param pid null if the slot passed to another process while the file was being read
+   * @param threadId null if the file does not record it
    */
-  record Party(int slot, @Nullable Long pid, long threadId) {}
+  record Party(String role, long count, int slot, @Nullable Long pid, @Nullable Long threadId) {}
 }

@@ -1,10 +1,15 @@
 package io.shmlock.cli.status;
 
+import io.shmlock.locks.internal.BarrierStatus;
+import io.shmlock.locks.internal.ConditionStatus;
 import io.shmlock.locks.internal.LockStatus;
+import io.shmlock.locks.internal.ReadWriteStatus;
+import io.shmlock.locks.internal.SemaphoreStatus;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Inspection;
 import io.shmlock.shm.internal.ObjectKind;
 import io.shmlock.shm.internal.Participant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,28 +18,88 @@ import java.util.Map;
  * An object's bytes, as its own module decodes them, in the form that all kinds share. To show a
  * new kind, add a branch to {@link #read}: waiters, text and JSON need no change.
  */
-record ObjectState(boolean abandoned, List<Hold> holds, Map<String, Object> details) {
-  /** A region, or a kind that a later release wrote. */
-  private static final ObjectState OPAQUE = new ObjectState(false, List.of(), Map.of());
+final class ObjectState {
+  /** The thread of a hold that belongs to a whole process, or that has not been recorded yet. */
+  static final long UNKNOWN_THREAD = 0;
 
-  record Hold(long participant, long threadId) {}
+  record Hold(String role, long count, long participant, long threadId) {}
 
-  static ObjectState read(Inspection file, Entry entry) {
+  private final List<Hold> holds = new ArrayList<>();
+  private final Map<String, Object> details = new LinkedHashMap<>();
+  private boolean abandoned;
+
+  private ObjectState() {}
+
+  /**
+   * A region, or a kind that a later release wrote, has no holds and no details.
+   *
+   * @param names those of the older objects, by the offset of their bodies
+   */
+  static ObjectState read(Inspection file, Entry entry, Map<Long, String> names) {
+    ObjectState state = new ObjectState();
     if (entry.is(ObjectKind.LOCK)) {
-      return of(LockStatus.read(file.memory(), file.slots(), entry));
+      state.addLock(LockStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.READ_WRITE_LOCK)) {
+      state.addReadWriteLock(ReadWriteStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.CONDITION)) {
+      state.addCondition(ConditionStatus.read(file.memory(), file.slots(), entry), names);
+    } else if (entry.is(ObjectKind.SEMAPHORE)) {
+      state.addSemaphore(SemaphoreStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.BARRIER)) {
+      state.addBarrier(BarrierStatus.read(file.memory(), file.slots(), entry));
     }
-    return OPAQUE;
+    return state;
   }
 
-  private static ObjectState of(LockStatus lock) {
-    Map<String, Object> details = new LinkedHashMap<>();
+  boolean abandoned() {
+    return abandoned;
+  }
+
+  List<Hold> holds() {
+    return holds;
+  }
+
+  Map<String, Object> details() {
+    return details;
+  }
+
+  private void addLock(LockStatus lock) {
     details.put("algorithm", lock.algorithm());
+    addOwner("holds", lock);
+  }
+
+  private void addReadWriteLock(ReadWriteStatus lock) {
+    addOwner("writes", lock.writeLock());
+    lock.readers().forEach(reader -> holds.add(new Hold("reads", 1, reader, UNKNOWN_THREAD)));
+  }
+
+  private void addOwner(String role, LockStatus lock) {
+    abandoned = lock.abandoned();
     details.put("acquisitions", lock.acquisitions());
     details.put("recoveries", lock.recoveries());
-    List<Hold> holds =
-        lock.holder() == Participant.NOBODY
-            ? List.of()
-            : List.of(new Hold(lock.holder(), lock.threadId()));
-    return new ObjectState(lock.abandoned(), holds, details);
+    if (lock.holder() != Participant.NOBODY) {
+      holds.add(new Hold(role, 1, lock.holder(), lock.threadId()));
+    }
+  }
+
+  private void addCondition(ConditionStatus condition, Map<Long, String> names) {
+    details.put("lock", names.getOrDefault(condition.lock(), "?"));
+    details.put("waiting", condition.waiting());
+  }
+
+  private void addSemaphore(SemaphoreStatus semaphore) {
+    details.put("initial", semaphore.initial());
+    details.put("available", semaphore.available());
+    semaphore
+        .loans()
+        .forEach(
+            (borrower, count) -> holds.add(new Hold("borrows", count, borrower, UNKNOWN_THREAD)));
+  }
+
+  private void addBarrier(BarrierStatus barrier) {
+    details.put("parties", barrier.parties());
+    details.put("arrived", barrier.arrived());
+    details.put("round", barrier.round());
+    details.put("broken", barrier.broken());
   }
 }

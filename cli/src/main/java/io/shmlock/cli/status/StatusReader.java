@@ -21,6 +21,7 @@ import java.util.Map;
 /** Reads a file that others may be changing, so no two parts need be from the same instant. */
 final class StatusReader {
   private final Inspection file;
+  private final Map<Long, String> names = new HashMap<>();
 
   private StatusReader(Inspection file) {
     this.file = file;
@@ -66,7 +67,7 @@ final class StatusReader {
     for (WaitTable.Waiter waiter : WaitTable.read(file.memory(), file.slots())) {
       waiters
           .computeIfAbsent(waiter.object(), object -> new ArrayList<>())
-          .add(party(waiter.participant(), waiter.threadId()));
+          .add(party("waits", 1, waiter.participant(), waiter.threadId()));
     }
     List<NamedObject> objects = new ArrayList<>();
     file.directory()
@@ -76,20 +77,27 @@ final class StatusReader {
   }
 
   private NamedObject object(Entry entry, List<Party> waiters) {
-    ObjectState state = ObjectState.read(file, entry);
+    ObjectState state = ObjectState.read(file, entry, names);
+    names.put(entry.body(), entry.name());
     return new NamedObject(
         entry.name(),
         ObjectKind.label(entry.kind()),
         entry.size(),
         state.abandoned(),
-        state.holds().stream().map(hold -> party(hold.participant(), hold.threadId())).toList(),
+        state.holds().stream()
+            .map(hold -> party(hold.role(), hold.count(), hold.participant(), hold.threadId()))
+            .toList(),
         waiters,
         state.details());
   }
 
-  private Party party(long participant, long threadId) {
+  private Party party(String role, long count, long participant, long threadId) {
     ProcessIdentity process = file.slots().identity(participant);
     return new Party(
-        Participant.slot(participant), process == null ? null : process.pid(), threadId);
+        role,
+        count,
+        Participant.slot(participant),
+        process == null ? null : process.pid(),
+        threadId == ObjectState.UNKNOWN_THREAD ? null : threadId);
   }
 }

@@ -11,6 +11,7 @@ import io.shmlock.cli.status.FileStatus.Party;
 import io.shmlock.shm.internal.Names;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /** A status for a terminal. Names and commands come from other processes, so they are escaped. */
@@ -70,25 +71,25 @@ final class StatusText {
       return String.format(Locale.ROOT, "%,d bytes", object.bytes());
     }
     return object.details().entrySet().stream()
-        .map(detail -> detail.getKey() + " " + detail.getValue())
+        .map(detail -> Names.printable(detail.getKey() + " " + detail.getValue()))
         .collect(joining(", "));
   }
 
   private static String holdersAndWaiters(List<NamedObject> objects) {
     Table table = table("Holders and waiters", "Object", "Role", "PID", "Thread", "Slot");
     for (NamedObject object : objects) {
-      object.holders().forEach(party -> addParty(table, object, "holds", party));
-      object.waiters().forEach(party -> addParty(table, object, "waits", party));
+      object.holders().forEach(party -> addParty(table, object, party));
+      object.waiters().forEach(party -> addParty(table, object, party));
     }
     return table.isEmpty() ? "" : "\n" + table.toText();
   }
 
-  private static void addParty(Table table, NamedObject object, String role, Party party) {
+  private static void addParty(Table table, NamedObject object, Party party) {
     table.addRow(
         Names.printable(object.name()),
-        role,
-        party.pid() == null ? "?" : party.pid().toString(),
-        Long.toString(party.threadId()),
+        party.count() == 1 ? party.role() : party.role() + " " + party.count(),
+        Objects.toString(party.pid(), "-"),
+        Objects.toString(party.threadId(), "-"),
         Integer.toString(party.slot()));
   }
 

@@ -8,7 +8,10 @@ import com.google.gson.JsonParser;
 import io.shmlock.cli.CommandResult;
 import io.shmlock.demo.process.ChildProcess;
 import io.shmlock.demo.process.ParentLink;
+import io.shmlock.locks.ShmBarrier;
 import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.locks.ShmSemaphore;
 import io.shmlock.shm.ShmFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -49,7 +52,10 @@ class StatusCommandTest {
           Thread.sleep(10);
         }
         assertThat(firstObject().get("holders"))
-            .isEqualTo(json("[{slot: 0, pid: %d, threadId: %s}]", holder.pid(), thread));
+            .isEqualTo(
+                json(
+                    "[{role: holds, count: 1, slot: 0, pid: %d, threadId: %s}]",
+                    holder.pid(), thread));
         assertThat(text())
             .contains("2 of 64 slots", "0 abandoned")
             .containsPattern("book +lock +held +algorithm ADAPTIVE")
@@ -69,6 +75,37 @@ class StatusCommandTest {
     assertThat(firstObject().get("abandoned").getAsBoolean()).isTrue();
     assertThat(firstObject().getAsJsonArray("holders")).isEmpty();
     assertThat(text()).contains("0 of 64 slots", "1 abandoned");
+  }
+
+  @Test
+  void showsTheOtherKinds() throws Exception {
+    try (ShmFile file = ShmFile.open(path, SMALL)) {
+      ShmReadWriteLock index = ShmReadWriteLock.open(file, "index");
+      index.writeLock().condition("changed");
+      ShmSemaphore pool = ShmSemaphore.open(file, "pool", 5);
+      ShmBarrier start = ShmBarrier.open(file, "start", 3);
+      index.writeLock().lock();
+      index.readLock().lock();
+      pool.acquire();
+      pool.acquire();
+      start.arrive();
+      String status = text();
+      start.reset();
+      pool.release();
+      pool.release();
+      index.readLock().unlock();
+      index.writeLock().unlock();
+
+      long pid = ProcessHandle.current().pid();
+      assertThat(status)
+          .containsPattern("index +read-write lock +held +acquisitions 1, recoveries 0")
+          .containsPattern("changed +condition +- +lock index, waiting 0")
+          .containsPattern("pool +semaphore +held +initial 5, available 3")
+          .containsPattern("start +barrier +- +parties 3, arrived 1, round 0, broken false")
+          .containsPattern("index +writes +" + pid + " +" + Thread.currentThread().getId())
+          .containsPattern("index +reads +" + pid + " +- ")
+          .containsPattern("pool +borrows 2 +" + pid + " +- ");
+    }
   }
 
   @Test
