@@ -1,0 +1,155 @@
+package io.shmlock.locks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Stage;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.StandardOpenOption;
+import java.util.zip.CRC32;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * Reads a file with the numbers of docs/format.md, and none from the code, so neither can drift.
+ */
+class FormatTest {
+  private static final int CAPACITY = 1 << 20;
+  private static final int SLOTS = 4;
+  private static final int BUCKETS_AT = 4096 + 2048 * SLOTS;
+  private static final int BUCKETS = CAPACITY / 2048;
+  private static final int FIRST = BUCKETS_AT + 4 * BUCKETS;
+  private static final long FIRST_OF_SLOT_0 = 1 << 10;
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  private ShmFile file;
+  private ByteBuffer bytes;
+
+  @BeforeEach
+  void mapTheFile() throws IOException {
+    file = stage.open(ShmFile.Options.defaults().withSlots(SLOTS).withCapacity(CAPACITY));
+    try (FileChannel channel =
+        FileChannel.open(stage.path(), StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+      bytes = channel.map(FileChannel.MapMode.READ_WRITE, 0, CAPACITY);
+    }
+    bytes.order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  @Test
+  void theHeaderAndASlot() {
+    assertThat(bytes.slice(0, 8)).isEqualTo(UTF_8.encode("SHMLOCK\0"));
+    assertThat(new int[] {bytes.getInt(8), bytes.getInt(12), bytes.getInt(32), bytes.getInt(36)})
+        .containsExactly(1, SLOTS, 1, 1);
+    assertThat(bytes.getLong(16)).isEqualTo(CAPACITY);
+    assertThat(bytes.getInt(60)).isEqualTo(checksum(bytes.slice(0, 60)));
+
+    assertThat(bytes.getLong(4096)).isEqualTo(2L << 48 | FIRST_OF_SLOT_0);
+    assertThat(bytes.getLong(4096 + 16)).isEqualTo(ProcessHandle.current().pid());
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ADAPTIVE, 1, 256",
+    "TAS, 2, 256",
+    "TTAS, 3, 256",
+    "TAS_BACKOFF, 4, 256",
+    "TICKET, 5, 896",
+    "TICKET_BACKOFF, 6, 896",
+    "ANDERSON, 7, 1408",
+    "SHARED_ARRAY, 8, 896",
+    "MCS, 9, 1408"
+  })
+  void aLock(Algorithm algorithm, long code, int size) throws IOException {
+    ShmLock lock = ShmLock.open(file, "book", algorithm);
+    int body = bodyOf("book", 2, code, size);
+    assertThat(bytes.getLong(128)).isEqualTo((1L + size / 128) << 16);
+
+    lock.lock();
+    assertThat(bytes.getLong(body)).isEqualTo(FIRST_OF_SLOT_0);
+    assertThat(lock.fencingToken()).isEqualTo(bytes.getLong(24) + bytes.getLong(body + 16));
+    lock.unlock();
+    assertThat(bytes.getLong(body)).isZero();
+
+    // Slot 1 takes the owner word as a foreign client would, and leaves without releasing it.
+    ShmFile client = stage.open();
+    bytes.putLong(body, FIRST_OF_SLOT_0 + 1);
+    assertThat(lock.tryLock()).isFalse();
+    client.close();
+    assertThat(lock.tryLock()).isTrue();
+    assertThat(bytes.getLong(body)).isEqualTo(1L << 62 | FIRST_OF_SLOT_0);
+    assertThat(bytes.getLong(body + 24)).isOne();
+  }
+
+  @Test
+  void aReadWriteLock() {
+    ShmReadWriteLock.open(file, "book").readLock().lock();
+
+    int readerWords = bodyOf("book", 3, 0, 1408) + 256 + 128 + 128 * SLOTS;
+    assertThat(bytes.getLong(readerWords) | bytes.getLong(readerWords + 8))
+        .isEqualTo(FIRST_OF_SLOT_0);
+  }
+
+  @Test
+  void conditions() {
+    ShmLock lock = ShmLock.open(file, "book");
+    lock.condition("book");
+    lock.newCondition();
+
+    int body = bodyOf("book", 2, 1, 256);
+    assertThat(bodyOf("book", 4, body, 384)).isEqualTo(body + 256 + 128);
+    assertThat(bodyOf("(unnamed)", 4, body + 1, 384)).isEqualTo(body + 256 + 512 + 128);
+  }
+
+  @Test
+  void aSemaphore() throws InterruptedException {
+    ShmSemaphore semaphore = ShmSemaphore.open(file, "pool", 3);
+    semaphore.acquire();
+    semaphore.acquire();
+
+    int body = bodyOf("pool", 5, 3, 896);
+    assertThat(bytes.getLong(body)).isEqualTo(1 << 11 | 1);
+    assertThat(bytes.getLong(body + 256)).isEqualTo(1L << 44 | 1L << 32 | 0xFFFF_FFFFL);
+    assertThat(bytes.getLong(body + 384 + 8)).isEqualTo(1L << 44 | 1L << 32 | 1);
+  }
+
+  @Test
+  void aBarrier() throws Exception {
+    ShmBarrier barrier = ShmBarrier.open(file, "meeting", 2);
+    for (int arrival = 0; arrival < 3; arrival++) {
+      barrier.arrive();
+    }
+
+    int body = bodyOf("meeting", 6, 2, 896);
+    assertThat(bytes.getLong(body)).isEqualTo(1 << 21 | 1);
+    assertThat(bytes.getLong(body + 384 + 8)).isEqualTo(1 << 21 | 1);
+  }
+
+  /** Finds the entry, which must be the newest of its bucket, and checks all its fields. */
+  private int bodyOf(String name, int kind, long parameters, int size) {
+    int scopeLine = kind == 4 ? (int) parameters / 128 : 0;
+    int bucket = Math.floorMod(checksum(UTF_8.encode(name)) + scopeLine, BUCKETS);
+    int entry = bytes.getInt(BUCKETS_AT + 4 * bucket) * 128;
+    assertThat(entry).isGreaterThanOrEqualTo(FIRST);
+    assertThat(bytes.getInt(entry)).isEqualTo(1 << 16 | 1);
+    assertThat(bytes.getInt(entry + 4)).isEqualTo(checksum(bytes.slice(entry + 8, 120)));
+    assertThat(bytes.get(entry + 12)).isEqualTo((byte) kind);
+    assertThat(bytes.getLong(entry + 16)).isEqualTo(parameters);
+    assertThat(bytes.getInt(entry + 24)).isEqualTo(size);
+    assertThat(bytes.slice(entry + 28, bytes.get(entry + 13))).isEqualTo(UTF_8.encode(name));
+    return entry + 128;
+  }
+
+  private static int checksum(ByteBuffer range) {
+    CRC32 crc = new CRC32();
+    crc.update(range);
+    return (int) crc.getValue();
+  }
+}
