@@ -21,6 +21,7 @@
     <module>shm</module>
     <module>sim</module>
     <module>locks</module>
+    <module>ipc</module>
     <module>ipc-demo</module>
     <module>bench</module>
     <module>cli</module>
@@ -52,6 +53,11 @@
       <dependency>
         <groupId>io.shmlock</groupId>
         <artifactId>shmlock-locks</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.shmlock</groupId>
+        <artifactId>shmlock-ipc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

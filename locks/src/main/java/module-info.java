@@ -1,8 +1,10 @@
 /** Crash-tolerant locks shared by the processes of one host. */
-@SuppressWarnings({"requires-automatic", "requires-transitive-automatic"})
+@SuppressWarnings({"module", "requires-automatic", "requires-transitive-automatic"})
 module io.shmlock.locks {
   requires transitive io.shmlock.shm;
   requires transitive org.agrona;
 
   exports io.shmlock.locks;
+  exports io.shmlock.locks.internal to
+      io.shmlock.ipc;
 }

@@ -7,5 +7,6 @@ module io.shmlock.shm {
   exports io.shmlock.shm;
   exports io.shmlock.shm.internal to
       io.shmlock.sim,
-      io.shmlock.locks;
+      io.shmlock.locks,
+      io.shmlock.ipc;
 }

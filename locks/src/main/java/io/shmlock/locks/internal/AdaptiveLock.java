@@ -6,6 +6,7 @@ import static io.shmlock.locks.internal.WatcherWord.HEIR;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotSet;
 import io.shmlock.shm.internal.Wait;
 
 /*

@@ -1,6 +1,7 @@
 package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.LocalGate;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Wait;

@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotTable;
 
 /**
@@ -31,7 +32,7 @@ final class BarrierWords {
     this.memory = memory;
     this.slots = slots;
     this.body = body;
-    users = SlotRange.atDoor(memory, slots, body);
+    users = LockLayout.users(memory, slots, body);
   }
 
   static long size(int slots) {

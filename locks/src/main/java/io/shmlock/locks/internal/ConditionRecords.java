@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotTable;
 
 /**

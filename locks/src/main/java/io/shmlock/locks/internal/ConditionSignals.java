@@ -8,6 +8,7 @@ import static io.shmlock.locks.internal.ConditionRecords.TAKEN;
 import static io.shmlock.locks.internal.ConditionRecords.WANTED;
 
 import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.SlotSet;
 
 /*
  * Killed after            Leaves                     Repaired by

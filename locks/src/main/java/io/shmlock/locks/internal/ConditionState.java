@@ -5,6 +5,7 @@ import io.shmlock.shm.internal.Interrupts;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotSet;
 import io.shmlock.shm.internal.Wait;
 import java.util.Iterator;
 import java.util.LinkedHashSet;

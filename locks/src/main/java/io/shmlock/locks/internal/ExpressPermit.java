@@ -1,6 +1,7 @@
 package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.SlotSet;
 
 /*
  * Killed after     Leaves                  Repaired by

@@ -1,6 +1,10 @@
 package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.SlotRange;
+import io.shmlock.shm.internal.SlotSet;
+import io.shmlock.shm.internal.SlotTable;
 
 /**
  * The body of a mutex. All words have 64 bits. The entry's parameters hold the algorithm's code.
@@ -51,6 +55,10 @@ final class LockLayout {
   /** The end of what every algorithm has, which is where the door or the waiter count lies. */
   static long door(int slots) {
     return FileLayout.alignToLine(SLOT_BITS + SlotSet.bytes(slots));
+  }
+
+  static SlotRange users(Memory memory, SlotTable slots, long body) {
+    return new SlotRange(memory, body + door(slots.size()) + SLOTS_USED, slots.size());
   }
 
   /** The first record, or position 1 of the shared array. */

@@ -24,6 +24,11 @@ public record LockStatus(
     return read(memory, slots, entry.body(), Algorithms.of(entry, slots.size()));
   }
 
+  /** The same for {@link Mutex#embeddedIn}. */
+  public static LockStatus readEmbedded(Memory memory, SlotTable slots, Entry entry) {
+    return read(memory, slots, entry.body(), Algorithm.ADAPTIVE);
+  }
+
   static LockStatus read(Memory memory, SlotTable slots, long body, Algorithm algorithm) {
     Ownership ownership = Ownership.read(memory, slots, body);
     return new LockStatus(

@@ -63,6 +63,15 @@ public final class Mutex implements Attachment {
     return member.attach(entry, Mutex.class, () -> create(member, entry, actual));
   }
 
+  /** A default lock in the first {@link #embeddedSize} bytes of another kind's body. */
+  public static Mutex embeddedIn(Member member, Entry entry) {
+    return create(member, entry, Algorithm.ADAPTIVE);
+  }
+
+  public static long embeddedSize(int slots) {
+    return Algorithms.size(Algorithm.ADAPTIVE, slots);
+  }
+
   private static Mutex create(Member member, Entry entry, Algorithm algorithm) {
     OwnerWord owner = new OwnerWord(member, entry.body());
     Admission admission = Algorithms.admission(algorithm, member, entry.body(), owner);

@@ -3,6 +3,8 @@ package io.shmlock.locks.internal;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotRange;
+import io.shmlock.shm.internal.SlotSet;
 
 /**
  * Each slot's record of its place in a queue. The published algorithms never read these; they are
@@ -38,7 +40,7 @@ final class QueueRecords {
   QueueRecords(Member member, long body) {
     this.member = member;
     memory = member.memory();
-    users = SlotRange.atDoor(memory, member.slots(), body);
+    users = LockLayout.users(memory, member.slots(), body);
     users.include(member.slot());
     records = body + LockLayout.records(member.slots().size());
     own = record(member.slot());

@@ -1,9 +1,12 @@
 package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.LocalGate;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Sleepers;
+import io.shmlock.shm.internal.SlotSet;
 import io.shmlock.shm.internal.Wait;
 
 /*

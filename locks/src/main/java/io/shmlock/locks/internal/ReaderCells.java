@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,7 +24,7 @@ final class ReaderCells {
   ReaderCells(Memory memory, SlotTable slots, long body) {
     this.memory = memory;
     this.slots = slots;
-    users = SlotRange.atDoor(memory, slots, body);
+    users = LockLayout.users(memory, slots, body);
     cells = body + LockLayout.cells(slots.size());
   }
 

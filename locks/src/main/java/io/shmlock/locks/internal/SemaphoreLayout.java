@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotTable;
 
 /**
@@ -33,7 +34,7 @@ record SemaphoreLayout(Memory memory, SlotTable slots, long body) {
   }
 
   SlotRange users() {
-    return SlotRange.atDoor(memory, slots, body);
+    return LockLayout.users(memory, slots, body);
   }
 
   long record(int slot) {

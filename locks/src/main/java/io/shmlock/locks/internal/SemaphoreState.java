@@ -3,10 +3,13 @@ package io.shmlock.locks.internal;
 import io.shmlock.shm.internal.Attachment;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.LocalGate;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.ObjectKind;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Sleepers;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.Wait;
 
 /*

@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.SlotSet;
 import io.shmlock.shm.internal.SlotTable;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Sleepers;
 import io.shmlock.shm.internal.Wait;
 
 /*

@@ -48,6 +48,20 @@ public interface Memory {
 
   void putBytes(long offset, byte[] bytes, int from, int length);
 
+  /** Copies out to a range of the buffer, whose position stays as it is. */
+  default void getBuffer(long offset, ByteBuffer into, int from, int length) {
+    byte[] bytes = new byte[length];
+    getBytes(offset, bytes, 0, length);
+    into.put(from, bytes);
+  }
+
+  /** Copies in from a range of the buffer, whose position stays as it is. */
+  default void putBuffer(long offset, ByteBuffer source, int from, int length) {
+    byte[] bytes = new byte[length];
+    source.get(from, bytes);
+    putBytes(offset, bytes, 0, length);
+  }
+
   /** A little-endian view of a range, which keeps the memory mapped for as long as it lives. */
   ByteBuffer slice(long offset, int length);
 }

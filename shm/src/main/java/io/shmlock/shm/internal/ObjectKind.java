@@ -7,7 +7,11 @@ public enum ObjectKind {
   READ_WRITE_LOCK(3, "read-write lock"),
   CONDITION(4, "condition"),
   SEMAPHORE(5, "semaphore"),
-  BARRIER(6, "barrier");
+  BARRIER(6, "barrier"),
+  CHANNEL(7, "channel"),
+  QUEUE(8, "queue"),
+  SNAPSHOT(9, "snapshot"),
+  ATOMIC_REGION(10, "atomic region");
 
   private final int code;
   private final String label;

@@ -131,6 +131,16 @@ record MappedMemory(ByteBuffer buffer, long address) implements Memory {
   }
 
   @Override
+  public void getBuffer(long offset, ByteBuffer into, int from, int length) {
+    into.put(from, buffer, (int) offset, length);
+  }
+
+  @Override
+  public void putBuffer(long offset, ByteBuffer source, int from, int length) {
+    buffer.put((int) offset, source, from, length);
+  }
+
+  @Override
   public ByteBuffer slice(long offset, int length) {
     return buffer.slice((int) offset, length).order(ByteOrder.LITTLE_ENDIAN);
   }

@@ -1,6 +1,5 @@
-package io.shmlock.locks.internal;
+package io.shmlock.shm.internal;
 
-import io.shmlock.shm.internal.Wait;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
@@ -11,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * not a plain {@link ReentrantLock} because any thread may open it, and because opening costs no
  * fence: the head of the line parks with a time limit, in case it is overlooked.
  */
-final class LocalGate {
+public final class LocalGate {
   private static final AtomicIntegerFieldUpdater<LocalGate> TAKEN =
       AtomicIntegerFieldUpdater.newUpdater(LocalGate.class, "taken");
   private static final int SPINS = 16;
@@ -22,12 +21,12 @@ final class LocalGate {
   private volatile @Nullable Thread parked;
 
   /** Passes if nobody is through the gate or at the head of the line. */
-  boolean tryEnter() {
+  public boolean tryEnter() {
     return !line.isLocked() && TAKEN.compareAndSet(this, 0, 1);
   }
 
   /** Passes, unless the wait is over first. */
-  boolean enter(Wait wait) {
+  public boolean enter(Wait wait) {
     if (tryEnter()) {
       return true;
     }
@@ -55,7 +54,7 @@ final class LocalGate {
     }
   }
 
-  void exit() {
+  public void exit() {
     TAKEN.lazySet(this, 0); // Pairs with the CAS of the next to enter.
     Thread head = parked;
     if (head != null) {
@@ -63,7 +62,7 @@ final class LocalGate {
     }
   }
 
-  boolean isTaken() {
+  public boolean isTaken() {
     return taken != 0;
   }
 }

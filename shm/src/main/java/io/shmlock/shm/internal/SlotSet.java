@@ -1,38 +1,34 @@
-package io.shmlock.locks.internal;
-
-import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
-import io.shmlock.shm.internal.Participant;
+package io.shmlock.shm.internal;
 
 /**
  * A bit for each process slot. It is a hint: a bit may outlive its process or be cleared by a
  * stranger, so a waiter sets its own again before every sleep. All accesses are sequentially
  * consistent, for the "announce, then look again" that sleepers and wakers both do.
  */
-final class SlotSet {
-  static final int NONE = -1;
+public final class SlotSet {
+  public static final int NONE = -1;
 
   private final Member member;
   private final Memory memory;
   private final long offset;
   private final int slots;
 
-  SlotSet(Member member, long offset) {
+  public SlotSet(Member member, long offset) {
     this.member = member;
     this.offset = offset;
     memory = member.memory();
     slots = member.slots().size();
   }
 
-  static long bytes(int slots) {
+  public static long bytes(int slots) {
     return (long) words(slots) * Long.BYTES;
   }
 
-  boolean contains(int slot) {
+  public boolean contains(int slot) {
     return (memory.getLongVolatile(word(slot)) & (1L << slot)) != 0;
   }
 
-  void add(int slot) {
+  public void add(int slot) {
     long bits = memory.getLongVolatile(word(slot));
     while ((bits & (1L << slot)) == 0
         && !memory.compareAndSetLong(word(slot), bits, bits | (1L << slot))) {
@@ -41,7 +37,7 @@ final class SlotSet {
   }
 
   /** Returns whether this call cleared the bit. */
-  boolean remove(int slot) {
+  public boolean remove(int slot) {
     long bits = memory.getLongVolatile(word(slot));
     while ((bits & (1L << slot)) != 0) {
       if (memory.compareAndSetLong(word(slot), bits, bits & ~(1L << slot))) {
@@ -53,7 +49,7 @@ final class SlotSet {
   }
 
   /** The first member at or above {@code from}, or {@link #NONE}. */
-  int firstFrom(int from) {
+  public int firstFrom(int from) {
     for (int base = from & -Long.SIZE; base < slots; base += Long.SIZE) {
       long bits = memory.getLongVolatile(word(base)) & (base < from ? -1L << from : -1L);
       if (bits != 0) {
@@ -65,7 +61,7 @@ final class SlotSet {
   }
 
   /** The next living member in rotation, or {@link #NONE}. Removes the dead that it meets. */
-  int nextLivingAfter(int slot) {
+  public int nextLivingAfter(int slot) {
     while (true) {
       int above = firstFrom(slot + 1);
       int next = above == NONE ? firstFrom(0) : above;

@@ -1,7 +1,4 @@
-package io.shmlock.locks.internal;
-
-import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
+package io.shmlock.shm.internal;
 
 /*
  * Killed after          Leaves                        Repaired by
@@ -12,7 +9,7 @@ import io.shmlock.shm.internal.Memory;
  */
 
 /** Which slots sleep on an object, with one word that tells a release whether any does. */
-final class Sleepers {
+public final class Sleepers {
   private final Member member;
   private final Memory memory;
   private final long body;
@@ -20,7 +17,7 @@ final class Sleepers {
   private final SlotSet slots;
 
   /** Uses the word at {@code summons} and the bits that follow it. */
-  Sleepers(Member member, long body, long summons) {
+  public Sleepers(Member member, long body, long summons) {
     this.member = member;
     this.body = body;
     this.summons = summons;
@@ -29,31 +26,31 @@ final class Sleepers {
   }
 
   /** Asks to be woken. Read the bell before, and check the condition after. */
-  void announce() {
+  public void announce() {
     slots.add(member.slot());
     if (memory.getLongVolatile(summons) == 0) {
       memory.putLongVolatile(summons, 1);
     }
   }
 
-  void withdraw() {
+  public void withdraw() {
     slots.remove(member.slot());
   }
 
   /** No fence: a release may miss a sleeper that is just announcing itself. */
-  boolean mayExist() {
+  public boolean mayExist() {
     return memory.getLongAcquire(summons) != 0;
   }
 
   /** Wakes the slot if it has asked for that. */
-  void wake(int slot) {
+  public void wake(int slot) {
     if (slots.remove(slot)) {
       member.bells().ring(slot, body);
     }
   }
 
   /** Wakes the next living sleeper in slot order. */
-  void wakeOne() {
+  public void wakeOne() {
     int next = slots.nextLivingAfter(member.slot());
     if (next != SlotSet.NONE) {
       wake(next);
@@ -61,19 +58,19 @@ final class Sleepers {
     settle();
   }
 
-  void wakeAll() {
+  public void wakeAll() {
     for (int slot = slots.firstFrom(0); slot != SlotSet.NONE; slot = slots.firstFrom(slot + 1)) {
       wake(slot);
     }
   }
 
   /** Takes the slot off the list without waking it. */
-  void forget(int slot) {
+  public void forget(int slot) {
     slots.remove(slot);
   }
 
   /** Lowers the summons if nobody sleeps. Looks again after, as announce() does the reverse. */
-  void settle() {
+  public void settle() {
     if (slots.nextLivingAfter(member.slot()) == SlotSet.NONE) {
       memory.putLongVolatile(summons, 0);
       if (slots.firstFrom(0) != SlotSet.NONE) {

@@ -1,0 +1,91 @@
+package io.shmlock.ipc;
+
+import io.shmlock.ipc.internal.QueueState;
+import io.shmlock.ipc.internal.Shape;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Interrupts;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * A bounded, lock-free message queue for any number of producers and consumers, threads or
+ * processes.
+ *
+ * <p>A message whose offer returned true is delivered whole, and first deliveries begin in the
+ * order of the offers. It is delivered exactly once, unless its handler throws or dies; then it is
+ * delivered again, marked as redelivered and perhaps out of order.
+ *
+ * <p>The capacity counts messages that wait for their first delivery. There is room for 16 more
+ * that are being written or handled, or await redelivery; past that, they take from the capacity. A
+ * stopped process holds up only the messages in its hands.
+ */
+public final class ShmQueue {
+  private final QueueState queue;
+
+  private ShmQueue(QueueState queue) {
+    this.queue = queue;
+  }
+
+  /**
+   * Creates the queue, or joins the one of that name.
+   *
+   * @param name 1 to 100 bytes of UTF-8
+   * @param capacity how many messages it holds: 1 to 4,194,304
+   * @param maxMessageBytes the largest message: 1 byte to 1 GiB
+   * @throws IllegalArgumentException if the name belongs to another kind or size of object
+   * @throws IllegalStateException if the file is closed, or has too little capacity left
+   */
+  public static ShmQueue open(ShmFile file, String name, int capacity, int maxMessageBytes) {
+    Shape shape = new Shape(capacity, maxMessageBytes);
+    return new ShmQueue(QueueState.open(FileAccess.memberOf(file), name, shape));
+  }
+
+  /**
+   * Sends the buffer's remaining bytes, unless the queue is full. The buffer is left as it was.
+   *
+   * @throws IllegalArgumentException if they are more than the largest message
+   */
+  public boolean offer(ByteBuffer message) {
+    return queue.offerNow(Objects.requireNonNull(message, "message"));
+  }
+
+  /** The same, waiting for room. */
+  public boolean offer(ByteBuffer message, long time, TimeUnit unit) throws InterruptedException {
+    Interrupts.refuseIfPending();
+    return queue.offer(Objects.requireNonNull(message, "message"), unit.toNanos(time));
+  }
+
+  /**
+   * Sends a message without a copy. If others fill the queue while the writer runs, its work is
+   * dropped and the offer fails, or with a timeout runs it again.
+   */
+  public boolean offerInPlace(MessageWriter writer) {
+    return queue.offerNow(Objects.requireNonNull(writer, "writer"));
+  }
+
+  /** The same, waiting for room. */
+  public boolean offerInPlace(MessageWriter writer, long time, TimeUnit unit)
+      throws InterruptedException {
+    Interrupts.refuseIfPending();
+    return queue.offer(Objects.requireNonNull(writer, "writer"), unit.toNanos(time));
+  }
+
+  /** Hands one message to the handler, if there is one. Throws whatever the handler throws. */
+  public boolean poll(MessageHandler handler) {
+    return queue.pollNow(Objects.requireNonNull(handler, "handler"));
+  }
+
+  /** The same, waiting for a message. */
+  public boolean poll(MessageHandler handler, long time, TimeUnit unit)
+      throws InterruptedException {
+    Interrupts.refuseIfPending();
+    return queue.poll(Objects.requireNonNull(handler, "handler"), unit.toNanos(time));
+  }
+
+  @Override
+  public String toString() {
+    return "ShmQueue[" + queue.describe() + "]";
+  }
+}

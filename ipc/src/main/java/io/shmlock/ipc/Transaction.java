@@ -1,0 +1,18 @@
+package io.shmlock.ipc;
+
+/**
+ * A body's view of a {@link ShmAtomicRegion}: consistent throughout, with its own writes. It is
+ * valid only in that body, on its thread. Offsets are in bytes and must be multiples of 8.
+ */
+public interface Transaction {
+  /** Reads a word. */
+  long getLong(long offset);
+
+  /**
+   * Writes a word, which others see when the transaction commits.
+   *
+   * @throws IllegalStateException in a read-only transaction, or past {@link
+   *     ShmAtomicRegion#MAX_WRITES} different words
+   */
+  void putLong(long offset, long value);
+}

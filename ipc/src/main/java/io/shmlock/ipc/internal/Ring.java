@@ -1,0 +1,163 @@
+package io.shmlock.ipc.internal;
+
+import io.shmlock.ipc.MessageHandler;
+import io.shmlock.ipc.internal.Role.Tenure;
+import io.shmlock.shm.internal.Attachment;
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.ObjectKind;
+import java.lang.invoke.VarHandle;
+import java.util.function.IntSupplier;
+
+/*
+ * Killed after             Leaves                       Repaired by
+ * -----------------------  ---------------------------  -----------------------------------------
+ * writing a payload        a cell with an old header    the next producer, who writes it again
+ * storing the header       a message                    nobody need: the next producer finds the
+ *                                                       end by reading headers
+ * marking it as seen       a message, perhaps handled   the next consumer: it is redelivered
+ *
+ * The header's release store commits a message, and pairs with the consumer's acquire load. The
+ * consumer polls the cell itself, so a short message crosses in one cache line.
+ */
+
+/** One participant's state for one channel. */
+public final class Ring implements Attachment, Transport {
+  private final Member member;
+  private final Entry entry;
+  private final Memory memory;
+  private final ChannelLayout layout;
+  private final Cells cells;
+  private final long progress;
+  private final Role producer;
+  private final Role consumer;
+  private final WaitRoom messageRoom;
+  private final WaitRoom spaceRoom;
+  private final IntSupplier spaceAttempt;
+  private final IntSupplier messageAttempt;
+
+  private Ring(Member member, Entry entry, Shape shape) {
+    this.member = member;
+    this.entry = entry;
+    long body = entry.body();
+    memory = member.memory();
+    layout = new ChannelLayout(memory, body, shape);
+    cells = layout.cells();
+    progress = body + ChannelLayout.PROGRESS;
+    String of = " of " + member.describe(entry);
+    producer =
+        new Role(member, body + ChannelLayout.PRODUCER, "the producer" + of, cells, this::findEnd);
+    consumer =
+        new Role(
+            member, body + ChannelLayout.CONSUMER, "the consumer" + of, cells, this::findStart);
+    messageRoom = new WaitRoom(member, body, body + ChannelLayout.MESSAGE_ROOM);
+    spaceRoom = new WaitRoom(member, body, body + ChannelLayout.SPACE_ROOM);
+    spaceAttempt = () -> hasRoom(producer.current()) ? 0 : WaitRoom.NOT_YET;
+    messageAttempt = () -> hasMessage(consumer.current()) ? 0 : WaitRoom.NOT_YET;
+  }
+
+  public static Ring open(Member member, String name, Shape shape) {
+    Entry entry = shape.open(member, name, ObjectKind.CHANNEL, ChannelLayout.size(shape));
+    return member.attach(entry, Ring.class, () -> new Ring(member, entry, shape));
+  }
+
+  @Override
+  public boolean offer(Object source, long timeoutNanos) throws InterruptedException {
+    cells.checkFits(source);
+    Tenure own = producer.begin();
+    try {
+      if (!hasRoom(own) && !await(spaceRoom, spaceAttempt, timeoutNanos)) {
+        return false;
+      }
+      int length = cells.fill(own.index, source);
+      memory.putLongRelease(cells.offset(own.index), ChannelLayout.header(own.position, length));
+      advance(own);
+      messageRoom.wakeOne();
+      return true;
+    } finally {
+      producer.end(own);
+    }
+  }
+
+  @Override
+  public boolean poll(MessageHandler handler, long timeoutNanos) throws InterruptedException {
+    Tenure own = consumer.begin();
+    try {
+      if (!hasMessage(own) && !await(messageRoom, messageAttempt, timeoutNanos)) {
+        return false;
+      }
+      int length = (int) memory.getLong(cells.offset(own.index));
+      boolean redelivered = own.seen;
+      own.seen = true;
+      memory.putLongRelease(progress, 2 * own.position + 1);
+      VarHandle.storeStoreFence(); // No effect of the handler may come before the mark.
+      handler.onMessage(cells.show(own.view, own.index, length), redelivered);
+      own.seen = false;
+      advance(own);
+      memory.putLongRelease(progress, 2 * own.position);
+      spaceRoom.wakeOne();
+      return true;
+    } finally {
+      consumer.end(own);
+    }
+  }
+
+  /** Gives up both roles, and sends away the threads that wait in them. */
+  public void resign() {
+    producer.resign();
+    consumer.resign();
+    member.bells().ring(member.slot(), entry.body());
+  }
+
+  @Override
+  public String describe() {
+    return member.describe(entry);
+  }
+
+  @Override
+  public boolean isInUse() {
+    return producer.isInUse() || consumer.isInUse();
+  }
+
+  @Override
+  public void releaseOrphans() {
+    producer.resignIfOrphaned();
+    consumer.resignIfOrphaned();
+  }
+
+  private static boolean await(WaitRoom room, IntSupplier attempt, long timeoutNanos)
+      throws InterruptedException {
+    return timeoutNanos > 0 && room.await(attempt, Interrupts.END_WAIT, timeoutNanos) >= 0;
+  }
+
+  private boolean hasRoom(Tenure own) {
+    if (own.position < own.limit) {
+      return true;
+    }
+    own.limit = (layout.progress() >>> 1) + cells.count();
+    return own.position < own.limit;
+  }
+
+  private boolean hasMessage(Tenure own) {
+    return ChannelLayout.isFor(memory.getLongAcquire(cells.offset(own.index)), own.position);
+  }
+
+  private void advance(Tenure own) {
+    own.position++;
+    own.index = cells.after(own.index);
+  }
+
+  private void findEnd(Tenure own) {
+    own.position = layout.findEnd(layout.progress() >>> 1);
+    own.index = layout.index(own.position);
+  }
+
+  private void findStart(Tenure own) {
+    long word = layout.progress();
+    own.position = word >>> 1;
+    own.index = layout.index(own.position);
+    own.seen = (word & 1) != 0;
+  }
+}

@@ -1,0 +1,118 @@
+package io.shmlock.ipc.internal;
+
+import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.LocalGate;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.Participant;
+import io.shmlock.shm.internal.Sleepers;
+import io.shmlock.shm.internal.Wait;
+import java.util.function.IntSupplier;
+
+/**
+ * Where threads wait for one thing, such as a message: they spin, then sleep. In the file it is a
+ * summons word and a bit for each slot.
+ */
+final class WaitRoom {
+  /** What an attempt returns to be tried again. */
+  static final int NOT_YET = -1;
+
+  static final int BYTES = 2 * FileLayout.LINE;
+
+  private static final long SPIN_NANOS = 50_000;
+  private static final long EAGER_NANOS = 2_000;
+  private static final int PATIENCE_PER_PAUSE = 8;
+  private static final long SETTLE_NANOS = 250;
+
+  private final Member member;
+  private final long body;
+  private final Sleepers sleepers;
+  private final LocalGate gate = new LocalGate();
+
+  WaitRoom(Member member, long body, long offset) {
+    this.member = member;
+    this.body = body;
+    sleepers = new Sleepers(member, body, offset);
+  }
+
+  /**
+   * Repeats the attempt until it gives something other than {@link #NOT_YET}, and returns that; or
+   * returns {@link #NOT_YET} when the time is up.
+   */
+  int await(IntSupplier attempt, Interrupts interrupts, long timeoutNanos)
+      throws InterruptedException {
+    if (timeoutNanos <= 0) {
+      return NOT_YET;
+    }
+    try (Wait wait = Wait.begin(member, body, interrupts, timeoutNanos, null)) {
+      int result = NOT_YET;
+      if (gate.enter(wait)) {
+        try {
+          result = spin(attempt, wait);
+          result = result == NOT_YET ? sleep(attempt, wait) : result;
+        } finally {
+          gate.exit();
+        }
+      }
+      if (result == NOT_YET) {
+        wait.outcome().report(member);
+      }
+      return result;
+    } finally {
+      member.useEnded();
+    }
+  }
+
+  void wakeOne() {
+    if (sleepers.mayExist()) {
+      sleepers.wakeOne();
+    }
+  }
+
+  void wakeAll() {
+    if (sleepers.mayExist()) {
+      sleepers.wakeAll();
+      sleepers.settle();
+    }
+  }
+
+  boolean isOccupied() {
+    return gate.isTaken();
+  }
+
+  private int spin(IntSupplier attempt, Wait wait) {
+    while (!wait.isOver() && wait.elapsedNanos() < SPIN_NANOS) {
+      int result = attempt.getAsInt();
+      if (result != NOT_YET) {
+        return result;
+      }
+      wait.spin(wait.elapsedNanos() < EAGER_NANOS ? 0 : wait.elapsedNanos() / PATIENCE_PER_PAUSE);
+    }
+    return NOT_YET;
+  }
+
+  private int sleep(IntSupplier attempt, Wait wait) {
+    if (wait.isOver()) {
+      return NOT_YET;
+    }
+    int result = NOT_YET;
+    try {
+      do {
+        int rings = wait.rings();
+        sleepers.announce();
+        wait.spin(SETTLE_NANOS); // Wakers use no fence: let the store of one that missed it arrive.
+        result = attempt.getAsInt();
+        if (result != NOT_YET) {
+          return result;
+        }
+        wait.sleep(rings, Participant.NOBODY);
+      } while (!wait.isOver());
+      return NOT_YET;
+    } finally {
+      sleepers.withdraw();
+      if (result == NOT_YET) {
+        wakeOne(); // In case this waiter used up a wake-up.
+      }
+    }
+  }
+}
