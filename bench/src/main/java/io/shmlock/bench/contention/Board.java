@@ -80,6 +80,11 @@ final class Board {
     LONG.set(memory, COUNTER, (long) LONG.get(memory, COUNTER) + 1);
   }
 
+  /** A load that the compiler must keep, as that of a {@code volatile} in C. */
+  long readCounter() {
+    return (long) LONG.getOpaque(memory, COUNTER);
+  }
+
   void publishOperations(int worker, long operations) {
     LONG.setOpaque(memory, offsetOf(worker), operations);
   }

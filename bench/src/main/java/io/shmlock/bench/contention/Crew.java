@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * The worker processes that share one lock. They stay alive and idle between rounds, so that JVMs
- * stay warm. Every round ends with a check of the shared counter.
+ * stay warm. Unless the lock admits several, every round ends with a check of the shared counter.
  */
 public final class Crew implements AutoCloseable {
   /**
@@ -29,7 +29,11 @@ public final class Crew implements AutoCloseable {
    * @param allocatedBytes what it allocated on the heap in all
    * @param kernel what the kernel charged it
    */
-  public record Usage(long operations, long allocatedBytes, KernelUsage kernel) {}
+  public record Usage(long operations, long allocatedBytes, KernelUsage kernel) {
+    public double bytesEach() {
+      return (double) allocatedBytes / operations;
+    }
+  }
 
   private static final Duration SAMPLE_INTERVAL = Duration.ofMillis(50);
 
@@ -126,7 +130,9 @@ public final class Crew implements AutoCloseable {
     Round round = watch(length);
     board.endRound();
     awaitAll("stopped");
-    board.checkCounter(subject.label());
+    if (!subject.isShared()) {
+      board.checkCounter(subject.label());
+    }
     return round;
   }
 

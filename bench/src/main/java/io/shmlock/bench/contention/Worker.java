@@ -119,13 +119,21 @@ public final class Worker {
     } while (board.isRunning());
   }
 
+  private static void criticalSection(JavaLock subject, Board shared) {
+    if (subject.isShared()) {
+      shared.readCounter();
+    } else {
+      shared.incrementCounter();
+    }
+  }
+
   private void plainBatch(int steps) throws IOException {
     // Locals, because a field would be loaded again after each of the lock's fences.
     JavaLock subject = lock;
     Board shared = board;
     for (int done = 0; done < BATCH; done++) {
       subject.lock();
-      shared.incrementCounter();
+      criticalSection(subject, shared);
       subject.unlock();
       if (steps > 0) {
         work.perform(steps);
@@ -140,7 +148,7 @@ public final class Worker {
       long askedNanos = System.nanoTime();
       subject.lock();
       long grantedNanos = System.nanoTime();
-      shared.incrementCounter();
+      criticalSection(subject, shared);
       subject.unlock();
       shared.recordWait(self, grantedNanos - askedNanos);
       if (steps > 0) {

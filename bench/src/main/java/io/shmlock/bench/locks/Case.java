@@ -13,5 +13,7 @@ public enum Case {
   /** The CPU time of a blocked waiter. */
   BLOCKED,
   /** Space and time with very many locks in one file. */
-  SCALE
+  SCALE,
+  /** The read-write lock and the semaphore beside those of glibc. */
+  PRIMITIVES
 }

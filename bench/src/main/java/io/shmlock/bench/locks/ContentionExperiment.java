@@ -1,6 +1,7 @@
 package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.subject.NativeDriver;
 import io.shmlock.bench.subject.Subject;
@@ -17,11 +18,6 @@ import java.util.function.Consumer;
  * of processes.
  */
 final class ContentionExperiment {
-  /** Several short rounds, so that the JIT also sees a round begin and end. */
-  private static final int WARM_UP_ROUNDS = 3;
-
-  private static final Duration WARM_UP_ROUND = Duration.ofMillis(150);
-
   private final Settings settings;
   private final Report report;
   private final Consumer<String> progress;
@@ -70,11 +66,7 @@ final class ContentionExperiment {
     int steps = stepsFor(load.workNanos(), crews);
     if (settings.cases().contains(Case.THROUGHPUT)) {
       progress.accept("Throughput: " + load.describe());
-      for (Crew crew : crews) {
-        for (int round = 0; round < warmUpRounds(crew); round++) {
-          crew.run(steps, warmUpLength(load));
-        }
-      }
+      WarmUp.run(crews, load, settings, (crew, each) -> crew.run(steps, each));
       results.addThroughput(
           load,
           Rotation.measure(
@@ -82,26 +74,11 @@ final class ContentionExperiment {
     }
     if (settings.cases().contains(Case.WAITS)) {
       progress.accept("Waits: " + load.describe());
-      for (Crew crew : crews) {
-        for (int round = 0; round < warmUpRounds(crew); round++) {
-          crew.time(steps, warmUpLength(load));
-        }
-      }
+      WarmUp.run(crews, load, settings, (crew, each) -> crew.time(steps, each));
       Duration length = settings.roundLength().dividedBy(4);
       results.addWaits(
           load, Rotation.measure(crews, settings.rounds(), crew -> crew.time(steps, length)));
     }
-  }
-
-  private static int warmUpRounds(Crew crew) {
-    return crew.subject().isNative() ? 1 : WARM_UP_ROUNDS;
-  }
-
-  /** With more JVMs than cores their compilers take turns, and need longer. */
-  private Duration warmUpLength(Load load) {
-    Duration base = Collections.min(List.of(WARM_UP_ROUND, settings.roundLength()));
-    return base.multipliedBy(
-        Math.max(1, load.processes() / Runtime.getRuntime().availableProcessors()));
   }
 
   /**

@@ -2,7 +2,7 @@ package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
 import io.shmlock.bench.contention.Round;
-import io.shmlock.bench.locks.Rotation.Series;
+import io.shmlock.bench.measure.Rotation.Series;
 import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.measure.WaitHistogram;
 import io.shmlock.bench.report.Report;
@@ -15,7 +15,6 @@ import java.util.List;
 
 /** Turns the rounds of the contention experiment into rows and verdicts. */
 final class ContentionResults {
-  private static final Column PROCESSES = new Column("processes", "Processes", Unit.COUNT);
   private static final Column WORK = new Column("workNanos", "Work", Unit.NANOS);
 
   private final Report report;
@@ -30,12 +29,12 @@ final class ContentionResults {
             "Throughput (fairness: least-served over most-served in the worst "
                 + Targets.FAIRNESS_WINDOW.toMillis()
                 + " ms)",
-            PROCESSES,
+            Column.PROCESSES,
             WORK,
             Column.SUBJECT,
-            new Column("medianPerSecond", "Median", Unit.PER_SECOND),
-            new Column("minPerSecond", "Slowest", Unit.PER_SECOND),
-            new Column("maxPerSecond", "Fastest", Unit.PER_SECOND),
+            Column.MEDIAN_RATE,
+            Column.LEAST_RATE,
+            Column.GREATEST_RATE,
             new Column("ratioToRobust", "To robust", Unit.TIMES),
             new Column("fairness", "Fairness", Unit.NUMBER),
             new Column("busyCores", "Busy cores", Unit.NUMBER));
@@ -43,7 +42,7 @@ final class ContentionResults {
         report.addTable(
             "waits",
             "Time to acquire (includes one reading of the clock)",
-            PROCESSES,
+            Column.PROCESSES,
             WORK,
             Column.SUBJECT,
             new Column("p50Nanos", "p50", Unit.NANOS),

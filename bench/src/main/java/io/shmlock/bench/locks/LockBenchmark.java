@@ -3,15 +3,10 @@ package io.shmlock.bench.locks;
 import io.shmlock.bench.measure.HostLoad;
 import io.shmlock.bench.report.Report;
 import java.io.IOException;
-import java.time.Duration;
-import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Runs the chosen lock experiments, one after the other, into one report. */
 public final class LockBenchmark {
-  private static final Duration LOAD_WATCH = Duration.ofMillis(250);
-  private static final double TOLERATED_BUSY_CORES = 0.25;
-
   private LockBenchmark() {}
 
   /**
@@ -23,7 +18,7 @@ public final class LockBenchmark {
   public static Report run(Settings settings, Consumer<String> progress)
       throws IOException, InterruptedException {
     Report report = new Report();
-    noteBusyHost("began", report);
+    HostLoad.warning("began").ifPresent(report::note);
     if (settings.cases().contains(Case.THROUGHPUT) || settings.cases().contains(Case.WAITS)) {
       ContentionExperiment.run(settings, report, progress);
     }
@@ -43,21 +38,10 @@ public final class LockBenchmark {
       progress.accept("Many locks in one file");
       ScaleExperiment.run(settings, report);
     }
-    noteBusyHost("ended", report);
-    return report;
-  }
-
-  /** A busy host does not slow all locks alike: it can turn a verdict either way. */
-  private static void noteBusyHost(String moment, Report report)
-      throws IOException, InterruptedException {
-    double cores = HostLoad.coresUsedByOthers(LOAD_WATCH);
-    if (cores > TOLERATED_BUSY_CORES) {
-      report.note(
-          String.format(
-              Locale.ROOT,
-              "Other processes kept %.1f cores busy as the run %s. Repeat it on an idle host.",
-              cores,
-              moment));
+    if (settings.cases().contains(Case.PRIMITIVES)) {
+      PrimitivesExperiment.run(settings, report, progress);
     }
+    HostLoad.warning("ended").ifPresent(report::note);
+    return report;
   }
 }

@@ -30,7 +30,7 @@ final class OverheadExperiment {
             new Column("sleeps", "Sleeps", Unit.COUNT));
     for (Subject subject : settings.javaSubjects()) {
       Crew.Usage usage = measure(subject, settings);
-      double bytes = (double) usage.allocatedBytes() / usage.operations();
+      double bytes = usage.bytesEach();
       double kernelShare = usage.kernel().systemShare();
       table.addRow(
           subject.label(), usage.operations(), bytes, kernelShare, usage.kernel().sleeps());

@@ -1,6 +1,7 @@
 package io.shmlock.bench.locks;
 
-import io.shmlock.bench.locks.Rotation.Series;
+import io.shmlock.bench.measure.Rotation;
+import io.shmlock.bench.measure.Rotation.Series;
 import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;

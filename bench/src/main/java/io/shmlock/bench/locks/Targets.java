@@ -7,6 +7,7 @@ import static io.shmlock.bench.report.Unit.TIMES;
 
 import io.shmlock.bench.report.Target;
 import io.shmlock.bench.subject.Peer;
+import io.shmlock.bench.subject.Primitive;
 import io.shmlock.locks.Algorithm;
 import java.time.Duration;
 import java.util.EnumSet;
@@ -44,6 +45,20 @@ public final class Targets {
   private static final Load EIGHT = new Load(8, 0);
   private static final Set<Load> EMPTY = Set.of(TWO, EIGHT);
   private static final Set<Load> WORKING = Set.of(new Load(2, 200), new Load(8, 200));
+
+  static final List<Match> PRIMITIVES =
+      List.of(
+          new Match(
+              Primitive.READ_LOCK, Primitive.GLIBC_READ_LOCK, ALONE, Target.atLeast(1, TIMES)),
+          new Match(
+              Primitive.WRITE_LOCK, Primitive.GLIBC_WRITE_LOCK, ALONE, Target.atLeast(1, TIMES)),
+          new Match(
+              Primitive.SEMAPHORE, Primitive.GLIBC_SEMAPHORE, ALONE, Target.atLeast(1, TIMES)),
+          new Match(
+              Primitive.READ_LOCK, Primitive.GLIBC_READ_LOCK, TWO, Target.atLeast(1.5, TIMES)));
+
+  /** A least ratio of a primitive's throughput to that of its equivalent, under one load. */
+  record Match(Primitive ours, Primitive peer, Load load, Target target) {}
 
   /** A least ratio of our throughput to a peer's. */
   record Comparison(Peer peer, Target target) {}

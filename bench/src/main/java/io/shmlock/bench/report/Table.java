@@ -15,8 +15,15 @@ public final class Table {
    * @param unit how its values read in text
    */
   public record Column(String key, String heading, Unit unit) {
-    /** The lock that a row is about. */
-    public static final Column SUBJECT = new Column("subject", "Lock", Unit.TEXT);
+    /** What a row is about. */
+    public static final Column SUBJECT = new Column("subject", "Subject", Unit.TEXT);
+
+    public static final Column PROCESSES = new Column("processes", "Processes", Unit.COUNT);
+    public static final Column MEDIAN_RATE =
+        new Column("medianPerSecond", "Median", Unit.PER_SECOND);
+    public static final Column LEAST_RATE = new Column("minPerSecond", "Slowest", Unit.PER_SECOND);
+    public static final Column GREATEST_RATE =
+        new Column("maxPerSecond", "Fastest", Unit.PER_SECOND);
   }
 
   private final String key;

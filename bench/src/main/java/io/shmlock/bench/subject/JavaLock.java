@@ -3,8 +3,6 @@ package io.shmlock.bench.subject;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import io.shmlock.locks.Algorithm;
-import io.shmlock.locks.ShmLock;
 import io.shmlock.shm.ShmFile;
 import java.io.Closeable;
 import java.io.IOException;
@@ -21,6 +19,11 @@ public interface JavaLock extends Closeable {
 
   void unlock() throws IOException;
 
+  /** As {@link Subject#isShared}. */
+  default boolean isShared() {
+    return false;
+  }
+
   /**
    * Opens the subject with this {@linkplain Subject#label label}, for at most that many processes.
    */
@@ -28,31 +31,10 @@ public interface JavaLock extends Closeable {
     if (label.equals(Peer.FILE_LOCK.label())) {
       return fileLock(path);
     }
-    return shmLock(Algorithm.valueOf(label), path, processes);
-  }
-
-  private static JavaLock shmLock(Algorithm algorithm, Path path, int processes)
-      throws IOException {
     int defaultSlots = 64;
     ShmFile file =
         ShmFile.open(path, ShmFile.Options.defaults().withSlots(Math.max(defaultSlots, processes)));
-    ShmLock lock = ShmLock.open(file, "bench", algorithm);
-    return new JavaLock() {
-      @Override
-      public void lock() {
-        lock.lock();
-      }
-
-      @Override
-      public void unlock() {
-        lock.unlock();
-      }
-
-      @Override
-      public void close() {
-        file.close();
-      }
-    };
+    return InShmFile.open(label, file);
   }
 
   private static JavaLock fileLock(Path path) throws IOException {

@@ -13,6 +13,7 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -44,6 +45,8 @@ struct board {
 
 union lock {
     pthread_mutex_t mutex;
+    pthread_rwlock_t rwlock;
+    sem_t semaphore;
 #ifdef HAVE_CK
     struct {
         ck_spinlock_mcs_t tail;
@@ -89,6 +92,23 @@ static void inheriting_init(void) { mutex_init(PTHREAD_MUTEX_STALLED, PTHREAD_PR
 static inline void mutex_lock(void) { check("lock the mutex", pthread_mutex_lock(&shared->mutex)); }
 static inline void mutex_unlock(void) { check("unlock the mutex", pthread_mutex_unlock(&shared->mutex)); }
 
+static void rwlock_init(void)
+{
+    pthread_rwlockattr_t attributes;
+    check("create rwlock attributes", pthread_rwlockattr_init(&attributes));
+    check("share the rwlock", pthread_rwlockattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED));
+    check("create the rwlock", pthread_rwlock_init(&shared->rwlock, &attributes));
+}
+
+static inline void reader_lock(void) { check("lock for reading", pthread_rwlock_rdlock(&shared->rwlock)); }
+static inline void reader_unlock(void) { check("unlock the rwlock", pthread_rwlock_unlock(&shared->rwlock)); }
+static inline void writer_lock(void) { check("lock for writing", pthread_rwlock_wrlock(&shared->rwlock)); }
+static inline void writer_unlock(void) { reader_unlock(); }
+
+static void semaphore_init(void) { check("create the semaphore", sem_init(&shared->semaphore, 1, 1) ? errno : 0); }
+static inline void semaphore_lock(void) { check("take a permit", sem_wait(&shared->semaphore) ? errno : 0); }
+static inline void semaphore_unlock(void) { check("return a permit", sem_post(&shared->semaphore) ? errno : 0); }
+
 #ifdef HAVE_CK
 static void mcs_init(void) { ck_spinlock_mcs_init(&shared->mcs.tail); }
 static inline void mcs_lock(void) { ck_spinlock_mcs_lock(&shared->mcs.tail, &shared->mcs.workers[self].node); }
@@ -122,13 +142,13 @@ static inline int bucket_of(uint64_t nanos)
 }
 
 /* A macro, so that each subject's lock and unlock are inlined into loops of its own. */
-#define LOOPS(name)                                              \
+#define LOOPS(name, section)                                     \
     static void name##_batch(int steps)                          \
     {                                                            \
         uint64_t state = work_state;                             \
         for (int done = 0; done < BATCH; done++) {               \
             name##_lock();                                       \
-            board->counter++;                                    \
+            section;                                             \
             name##_unlock();                                     \
             state = work(state, steps);                          \
         }                                                        \
@@ -141,7 +161,7 @@ static inline int bucket_of(uint64_t nanos)
             uint64_t asked = now_nanos();                        \
             name##_lock();                                       \
             uint64_t granted = now_nanos();                      \
-            board->counter++;                                    \
+            section;                                             \
             name##_unlock();                                     \
             board->workers[self].waits[bucket_of(granted - asked)]++; \
             state = work(state, steps);                          \
@@ -149,9 +169,12 @@ static inline int bucket_of(uint64_t nanos)
         work_state = state;                                      \
     }
 
-LOOPS(mutex)
+LOOPS(mutex, board->counter++)
+LOOPS(reader, (void)board->counter)
+LOOPS(writer, board->counter++)
+LOOPS(semaphore, board->counter++)
 #ifdef HAVE_CK
-LOOPS(mcs)
+LOOPS(mcs, board->counter++)
 #endif
 
 static const struct subject {
@@ -162,6 +185,9 @@ static const struct subject {
 } subjects[] = {
     {"robust", robust_init, mutex_batch, mutex_timed_batch},
     {"priority-inheritance", inheriting_init, mutex_batch, mutex_timed_batch},
+    {"pthread_rwlock_rdlock", rwlock_init, reader_batch, reader_timed_batch},
+    {"pthread_rwlock_wrlock", rwlock_init, writer_batch, writer_timed_batch},
+    {"sem_t", semaphore_init, semaphore_batch, semaphore_timed_batch},
 #ifdef HAVE_CK
     {"ck-mcs", mcs_init, mcs_batch, mcs_timed_batch},
 #endif

@@ -34,7 +34,8 @@ final class LocksOptions {
       names = "--cases",
       split = ",",
       paramLabel = "CASE",
-      description = "throughput, waits, overhead, recovery, blocked, scale, or all (the default).")
+      description =
+          "throughput, waits, overhead, recovery, blocked, scale, primitives, or all (the default).")
   @Nullable List<String> cases;
 
   @Option(

@@ -33,7 +33,8 @@ class LocksCommandTest {
                 first(report, "overhead", "operations"),
                 first(report, "recovery", "medianNanos"),
                 first(report, "blocked", "watchedNanos"),
-                first(report, "scale", "bytesPerLock")))
+                first(report, "scale", "bytesPerLock"),
+                first(report, "primitives", "medianPerSecond")))
         .allSatisfy(figure -> assertThat(figure.getAsDouble()).isPositive());
     assertThat(first(report, "targets", "case").getAsString())
         .isEqualTo("2 processes, 200 ns of work: throughput to robust");

@@ -1,4 +1,4 @@
-package io.shmlock.bench.locks;
+package io.shmlock.bench.measure;
 
 import java.io.IOException;
 import java.util.ArrayList;
@@ -8,14 +8,14 @@ import java.util.List;
  * Measures rivals in turn, round by round, so that a drift in the host's speed falls on all of them
  * alike.
  */
-final class Rotation {
+public final class Rotation {
   /** One measurement of one rival. */
-  interface Trial<T, R> {
+  public interface Trial<T, R> {
     R run(T rival) throws IOException, InterruptedException;
   }
 
   /** Every measurement of one rival. */
-  record Series<T, R>(T rival, List<R> results) {}
+  public record Series<T, R>(T rival, List<R> results) {}
 
   private Rotation() {}
 
@@ -23,7 +23,7 @@ final class Rotation {
    * Returns a series for each rival, in the order given. A different rival goes first in each
    * round.
    */
-  static <T, R> List<Series<T, R>> measure(List<T> rivals, int rounds, Trial<T, R> trial)
+  public static <T, R> List<Series<T, R>> measure(List<T> rivals, int rounds, Trial<T, R> trial)
       throws IOException, InterruptedException {
     List<Series<T, R>> all = new ArrayList<>();
     rivals.forEach(rival -> all.add(new Series<>(rival, new ArrayList<>())));

@@ -1,0 +1,104 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rotation;
+import io.shmlock.bench.measure.Rotation.Series;
+import io.shmlock.bench.measure.Statistics;
+import io.shmlock.bench.report.Report;
+import io.shmlock.bench.report.Table;
+import io.shmlock.bench.report.Table.Column;
+import io.shmlock.bench.report.Unit;
+import io.shmlock.bench.subject.NativeDriver;
+import io.shmlock.bench.subject.Subject;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The read-write lock and the semaphore beside glibc's, with an empty critical section. */
+final class PrimitivesExperiment {
+  private final Settings settings;
+  private final Report report;
+  private final Table table;
+
+  private PrimitivesExperiment(Settings settings, Report report) {
+    this.settings = settings;
+    this.report = report;
+    table =
+        report.addTable(
+            "primitives",
+            "Read-write lock and semaphore",
+            Column.PROCESSES,
+            Column.SUBJECT,
+            Column.MEDIAN_RATE,
+            Column.LEAST_RATE,
+            Column.GREATEST_RATE,
+            new Column("ratioToGlibc", "To glibc", Unit.TIMES),
+            new Column("bytesPerOperation", "Allocated each", Unit.BYTES));
+  }
+
+  static void run(Settings settings, Report report, Consumer<String> progress)
+      throws IOException, InterruptedException {
+    PrimitivesExperiment experiment = new PrimitivesExperiment(settings, report);
+    try (NativeDriver driver = new NativeDriver()) {
+      for (Targets.Match match : Targets.PRIMITIVES) {
+        progress.accept(match.ours().label() + ": " + match.load().describe());
+        experiment.measure(match, driver);
+      }
+    }
+  }
+
+  private void measure(Targets.Match match, NativeDriver driver)
+      throws IOException, InterruptedException {
+    List<Crew> crews = new ArrayList<>();
+    try {
+      for (Subject subject : driver.runnable(List.of(match.ours(), match.peer()), report::note)) {
+        crews.add(Crew.start(subject, match.load().processes(), driver));
+      }
+      WarmUp.run(crews, match.load(), settings, (crew, length) -> crew.run(0, length));
+      List<Series<Crew, Double>> all =
+          Rotation.measure(
+              crews,
+              settings.rounds(),
+              crew -> crew.run(0, settings.roundLength()).timeline().operationsPerSecond());
+      record(match, all);
+    } finally {
+      for (Crew crew : crews) {
+        crew.close();
+      }
+    }
+  }
+
+  /** Ours is the first series; the peer's is missing on a host without a C compiler. */
+  private void record(Targets.Match match, List<Series<Crew, Double>> all)
+      throws IOException, InterruptedException {
+    Series<Crew, Double> ours = all.get(0);
+    double peerRate = all.size() > 1 ? median(all.get(1)) : Double.NaN;
+    boolean alone = match.load().processes() == 1;
+    double bytes = alone ? ours.rival().probe(settings.roundLength()).bytesEach() : Double.NaN;
+    for (Series<Crew, Double> series : all) {
+      Subject subject = series.rival().subject();
+      table.addRow(
+          match.load().processes(),
+          subject.label(),
+          median(series),
+          Statistics.min(series.results(), Double::doubleValue),
+          Statistics.max(series.results(), Double::doubleValue),
+          median(series) / peerRate,
+          subject.isNative() ? Double.NaN : bytes);
+    }
+    report.judge(
+        match.ours().label(),
+        match.load().describe() + ": throughput to " + match.peer().label(),
+        median(ours) / peerRate,
+        match.target());
+    if (alone) {
+      report.judge(
+          match.ours().label(), "1 process: allocation per operation", bytes, Targets.ALLOCATION);
+    }
+  }
+
+  private static double median(Series<Crew, Double> series) {
+    return Statistics.median(series.results(), Double::doubleValue);
+  }
+}
