@@ -1,5 +1,6 @@
 package io.shmlock.ipc;
 
+import io.shmlock.ipc.internal.ChannelHandle;
 import io.shmlock.ipc.internal.Ring;
 import io.shmlock.ipc.internal.Shape;
 import io.shmlock.shm.ShmFile;
@@ -20,11 +21,10 @@ import java.util.concurrent.TimeUnit;
  * handler throws or dies; then it is the next to be delivered, marked as redelivered.
  */
 public final class ShmChannel implements AutoCloseable {
-  private final Ring ring;
-  private volatile boolean closed;
+  private final ChannelHandle handle;
 
   private ShmChannel(Ring ring) {
-    this.ring = ring;
+    handle = new ChannelHandle(ring);
   }
 
   /**
@@ -47,63 +47,51 @@ public final class ShmChannel implements AutoCloseable {
    * @throws IllegalArgumentException if they are more than the largest message
    */
   public boolean offer(ByteBuffer message) {
-    return ring().offerNow(Objects.requireNonNull(message, "message"));
+    return handle.offerNow(Objects.requireNonNull(message, "message"));
   }
 
   /** The same, waiting for room. */
   public boolean offer(ByteBuffer message, long time, TimeUnit unit) throws InterruptedException {
     Interrupts.refuseIfPending();
-    return ring().offer(Objects.requireNonNull(message, "message"), unit.toNanos(time));
+    return handle.offer(Objects.requireNonNull(message, "message"), unit.toNanos(time));
   }
 
   /** Sends a message without a copy. The writer runs only if there is room. */
   public boolean offerInPlace(MessageWriter writer) {
-    return ring().offerNow(Objects.requireNonNull(writer, "writer"));
+    return handle.offerNow(Objects.requireNonNull(writer, "writer"));
   }
 
   /** The same, waiting for room. */
   public boolean offerInPlace(MessageWriter writer, long time, TimeUnit unit)
       throws InterruptedException {
     Interrupts.refuseIfPending();
-    return ring().offer(Objects.requireNonNull(writer, "writer"), unit.toNanos(time));
+    return handle.offer(Objects.requireNonNull(writer, "writer"), unit.toNanos(time));
   }
 
   /** Hands one message to the handler, if there is one. Throws whatever the handler throws. */
   public boolean poll(MessageHandler handler) {
-    return ring().pollNow(Objects.requireNonNull(handler, "handler"));
+    return handle.pollNow(Objects.requireNonNull(handler, "handler"));
   }
 
   /** The same, waiting for a message. */
   public boolean poll(MessageHandler handler, long time, TimeUnit unit)
       throws InterruptedException {
     Interrupts.refuseIfPending();
-    return ring().poll(Objects.requireNonNull(handler, "handler"), unit.toNanos(time));
+    return handle.poll(Objects.requireNonNull(handler, "handler"), unit.toNanos(time));
   }
 
   /**
-   * Closes this handle, and gives up the roles that its file has in the channel: at once, or when a
-   * call under way returns. A thread that waits gets {@link IllegalStateException}. Messages stay.
+   * Closes this handle, and gives up the roles last used through it or by this thread: at once, or
+   * when a call under way returns. A thread that waits in one gets {@link IllegalStateException}.
+   * Messages stay.
    */
   @Override
   public void close() {
-    if (!closed) {
-      closed = true;
-      ring.resign();
-    }
+    handle.close();
   }
 
   @Override
   public String toString() {
-    return "ShmChannel[" + ring.describe() + "]";
-  }
-
-  private Ring ring() {
-    if (closed) {
-      throw new IllegalStateException(
-          "Cannot use "
-              + ring.describe()
-              + ": this handle has been closed. Open the channel again.");
-    }
-    return ring;
+    return "ShmChannel[" + handle.describe() + "]";
   }
 }

@@ -20,8 +20,8 @@ import io.shmlock.shm.internal.Participant;
  * ---------------------  ------------------------------  --------------------------------------
  * claiming a node        WRITING, not linked             a sweep, which frees it
  * linking it             a message, and a lagging tail   the next producer or sweep, who swings
- * claiming a message     HANDLING, and a lagging head    the next consumer swings; a sweep marks
- * swinging the head      HANDLING                        the message for redelivery
+ * claiming a message     HANDLING, and a lagging head    the next consumer or sweep, who swings
+ * swinging the head      HANDLING                        a sweep, which marks it for redelivery
  *
  * Three things differ from the published queue. A consumer claims the node's state, naming itself in
  * the same CAS, before the head swings. Whoever swings the tail first marks the node QUEUED, so a dead
@@ -53,10 +53,23 @@ final class MichaelScottList {
   /** Claims a node to write, or returns {@link #NONE} if the queue is full. */
   int allocate() {
     long tail = lastNode();
-    if (isFull(tail)) {
-      return NONE;
+    while (!isFull(tail)) {
+      int node = claimAfter(layout.index(tail));
+      if (node != NONE) {
+        return node;
+      }
+      // Others may have taken each node just ahead of the search, and have freed them since.
+      long searchedFrom = tail;
+      tail = lastNode();
+      if (tail == searchedFrom) {
+        break;
+      }
     }
-    int node = layout.index(tail);
+    return NONE;
+  }
+
+  private int claimAfter(int start) {
+    int node = start;
     for (int tries = 0; tries < nodes.count(); tries++) {
       node = nodes.after(node);
       long state = layout.state(node);
@@ -111,13 +124,22 @@ final class MichaelScottList {
       if (layout.head() != head) {
         continue; // The node may be in another use by now.
       }
-      boolean waiting = phase(state) == WRITING || phase(state) == QUEUED;
+      boolean waiting = isWaiting(state);
       if (!waiting || layout.changeState(node, state, inPhase(state, HANDLING, self))) {
         memory.compareAndSetLong(layout.body + QueueLayout.HEAD, head, next - 1);
         if (waiting) {
           return node;
         }
       }
+    }
+  }
+
+  /** Swings a head that lags behind a claimed message, which would count as queued. */
+  void passClaimed() {
+    long head = layout.head();
+    long next = layout.next(layout.index(head));
+    if (follows(next, head) && !isWaiting(layout.state(layout.index(next - 1)))) {
+      memory.compareAndSetLong(layout.body + QueueLayout.HEAD, head, next - 1);
     }
   }
 
@@ -167,6 +189,10 @@ final class MichaelScottList {
     long head = layout.head();
     knownHead = head;
     return head;
+  }
+
+  private static boolean isWaiting(long state) {
+    return phase(state) == WRITING || phase(state) == QUEUED;
   }
 
   private static boolean follows(long next, long pointer) {

@@ -100,8 +100,10 @@ final class QueueLayout {
     return (state & -USE) | phase | participant;
   }
 
+  /** The count skips 0, which marks a node that has never been used. */
   static long nextUse(long state, long participant) {
-    return inPhase(state + USE, WRITING, participant);
+    long use = (state & -USE) + USE;
+    return inPhase(use == 0 ? USE : use, WRITING, participant);
   }
 
   int index(long pointer) {

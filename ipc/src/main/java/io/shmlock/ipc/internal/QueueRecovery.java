@@ -98,6 +98,7 @@ final class QueueRecovery {
 
   private void sweep(long dead) {
     list.lastNode(); // Whatever the dead one linked is now marked QUEUED.
+    list.passClaimed();
     boolean anyToRedeliver = false;
     for (int node = 0; node < layout.nodes.count(); node++) {
       long state = layout.state(node);

@@ -24,7 +24,7 @@ import java.util.function.IntSupplier;
  */
 
 /** One participant's state for one channel. */
-public final class Ring implements Attachment, Transport {
+public final class Ring implements Attachment {
   private final Member member;
   private final Entry entry;
   private final Memory memory;
@@ -63,10 +63,10 @@ public final class Ring implements Attachment, Transport {
     return member.attach(entry, Ring.class, () -> new Ring(member, entry, shape));
   }
 
-  @Override
-  public boolean offer(Object source, long timeoutNanos) throws InterruptedException {
+  boolean offer(ChannelHandle handle, Object source, long timeoutNanos)
+      throws InterruptedException {
     cells.checkFits(source);
-    Tenure own = producer.begin();
+    Tenure own = producer.begin(handle);
     try {
       if (!hasRoom(own) && !await(spaceRoom, spaceAttempt, timeoutNanos)) {
         return false;
@@ -81,9 +81,9 @@ public final class Ring implements Attachment, Transport {
     }
   }
 
-  @Override
-  public boolean poll(MessageHandler handler, long timeoutNanos) throws InterruptedException {
-    Tenure own = consumer.begin();
+  boolean poll(ChannelHandle handle, MessageHandler handler, long timeoutNanos)
+      throws InterruptedException {
+    Tenure own = consumer.begin(handle);
     try {
       if (!hasMessage(own) && !await(messageRoom, messageAttempt, timeoutNanos)) {
         return false;
@@ -104,15 +104,14 @@ public final class Ring implements Attachment, Transport {
     }
   }
 
-  /** Gives up both roles, and sends away the threads that wait in them. */
-  public void resign() {
-    producer.resign();
-    consumer.resign();
+  /** Gives up the handle's roles, and sends away the threads that wait in them. */
+  void resign(ChannelHandle handle) {
+    producer.resign(handle);
+    consumer.resign(handle);
     member.bells().ring(member.slot(), entry.body());
   }
 
-  @Override
-  public String describe() {
+  String describe() {
     return member.describe(entry);
   }
 

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * and then loads "revoked"; a closer stores "revoked" and then loads "active". A fence in the first
  * pair would cost more than a message does, so the closer pays for both: taking a thread's stack trace
  * brings it to a safepoint, by which its earlier stores are visible and after which it sees ours.
+ * The same holds at the end of a call, so that one of the two vacates the role.
  */
 
 /**
@@ -42,11 +43,17 @@ final class Role {
     final ByteBuffer view;
 
     private final Thread thread = Thread.currentThread();
+    private ChannelHandle handle; // Written by that thread, under the role's monitor.
     private volatile int active = 1;
     private volatile boolean revoked;
 
-    private Tenure(ByteBuffer view) {
+    private Tenure(ChannelHandle handle, ByteBuffer view) {
+      this.handle = handle;
       this.view = view;
+    }
+
+    private boolean isIdleOnThisThread() {
+      return thread == Thread.currentThread() && active == 0;
     }
   }
 
@@ -72,16 +79,16 @@ final class Role {
   }
 
   /** Begins a call, taking the role if it is vacant. {@link #end} must follow. */
-  Tenure begin() {
+  Tenure begin(ChannelHandle handle) {
     Tenure own = tenure;
-    if (own != null && own.thread == Thread.currentThread() && own.active == 0) {
+    if (own != null && own.isIdleOnThisThread() && own.handle == handle) {
       Tenure.ACTIVE.lazySet(own, 1);
       if (!own.revoked && !member.isClosed()) {
         return own;
       }
       end(own);
     }
-    return claim();
+    return claim(handle);
   }
 
   void end(Tenure own) {
@@ -102,10 +109,13 @@ final class Role {
     return own;
   }
 
-  /** Gives the role up now, or when the call under way returns. */
-  void resign() {
+  /**
+   * Gives the role up now, or when the call under way returns; but not if another thread has it
+   * through another handle.
+   */
+  synchronized void resign(ChannelHandle handle) {
     Tenure own = tenure;
-    if (own != null) {
+    if (own != null && (own.handle == handle || own.thread == Thread.currentThread())) {
       own.revoked = true;
       if (!isActive(own)) {
         vacate(own);
@@ -127,16 +137,22 @@ final class Role {
 
   @SuppressWarnings("ReturnValueIgnored") // The safepoint is the point.
   private static boolean isActive(Tenure own) {
-    if (own.active == 0 && own.thread != Thread.currentThread()) {
+    if (own.thread != Thread.currentThread()) {
       own.thread.getStackTrace();
     }
     return own.active != 0;
   }
 
-  private synchronized Tenure claim() {
+  private synchronized Tenure claim(ChannelHandle handle) {
+    handle.checkOpen();
     member.checkOpen();
     resignIfOrphaned();
     Tenure other = tenure;
+    if (other != null && other.isIdleOnThisThread()) {
+      other.handle = handle;
+      other.active = 1;
+      return other;
+    }
     if (other != null) {
       throw taken(
           other.thread == Thread.currentThread()
@@ -144,7 +160,7 @@ final class Role {
               : "the thread \"" + other.thread.getName() + "\" of this process");
     }
     takeWord();
-    Tenure own = new Tenure(cells.newView());
+    Tenure own = new Tenure(handle, cells.newView());
     catchUp.accept(own);
     tenure = own;
     return own;

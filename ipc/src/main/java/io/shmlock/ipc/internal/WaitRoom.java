@@ -96,9 +96,10 @@ final class WaitRoom {
       return NOT_YET;
     }
     int result = NOT_YET;
+    int rings = 0;
     try {
       do {
-        int rings = wait.rings();
+        rings = wait.rings();
         sleepers.announce();
         wait.spin(SETTLE_NANOS); // Wakers use no fence: let the store of one that missed it arrive.
         result = attempt.getAsInt();
@@ -110,8 +111,8 @@ final class WaitRoom {
       return NOT_YET;
     } finally {
       sleepers.withdraw();
-      if (result == NOT_YET) {
-        wakeOne(); // In case this waiter used up a wake-up.
+      if (result == NOT_YET || wait.rings() != rings) {
+        wakeOne(); // This waiter may have been given a wake-up that it has no use for.
       }
     }
   }
