@@ -1,0 +1,48 @@
+package io.shmlock.ipc;
+
+import io.shmlock.ipc.internal.ChannelStatus;
+import io.shmlock.ipc.internal.QueueStatus;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.internal.Entry;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.testing.Await;
+import java.util.Set;
+
+/** What tests see of a file from the side. */
+final class Onlooker {
+  /** A pipe's depth, and the processes that have its consumer's role or a message in hand. */
+  record Backlog(long depth, Set<Long> consumerPids) {}
+
+  private Onlooker() {}
+
+  static Backlog backlog(ShmFile file, Pipe.Kind kind) {
+    Member member = FileAccess.memberOf(file);
+    Entry entry = member.open(Pipe.NAME, ObjectKind.valueOf(kind.name()), 1, 0);
+    if (kind == Pipe.Kind.CHANNEL) {
+      ChannelStatus status = ChannelStatus.read(member.memory(), member.slots(), entry);
+      return new Backlog(status.depth(), Set.of(member.slots().identity(status.consumer()).pid()));
+    }
+    QueueStatus status = QueueStatus.read(member.memory(), member.slots(), entry);
+    return new Backlog(
+        status.depth() + status.handlers().size(),
+        Set.of(
+            status.handlers().stream()
+                .map(handler -> member.slots().identity(handler).pid())
+                .toArray(Long[]::new)));
+  }
+
+  static void awaitSleep(Thread thread) throws Exception {
+    Await.until(
+        thread + " sleeps",
+        () -> {
+          for (StackTraceElement frame : thread.getStackTrace()) {
+            if (frame.getClassName().endsWith(".Wait") && frame.getMethodName().equals("sleep")) {
+              return true;
+            }
+          }
+          return false;
+        });
+  }
+}

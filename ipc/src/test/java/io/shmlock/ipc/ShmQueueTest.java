@@ -1,0 +1,69 @@
+package io.shmlock.ipc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.Stage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class ShmQueueTest {
+  private static final int PAIRS = 4;
+  private static final int EACH = 5_000;
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  @Test
+  void manyThreadsOfManyParticipantsGetEachMessageOnce() throws Exception {
+    AtomicIntegerArray deliveries = new AtomicIntegerArray(PAIRS * EACH);
+    List<ShmFile> files = List.of(stage.open(), stage.open());
+    List<Pending<Void>> work = new ArrayList<>();
+    for (int pair = 0; pair < PAIRS; pair++) {
+      int first = pair * EACH;
+      ShmFile shared = files.get(pair % 2);
+      Pipe pipe = Pipe.Kind.QUEUE.open(shared, 8);
+      MessageHandler handler =
+          (message, again) -> deliveries.addAndGet(Messages.idOf(message), again ? 2 : 1);
+      work.add(
+          stage
+              .thread(shared)
+              .begin(
+                  file -> {
+                    for (int id = first; id < first + EACH; id++) {
+                      pipe.offer().eventually(Messages.of(id));
+                    }
+                  }));
+      work.add(
+          stage
+              .thread(shared)
+              .begin(
+                  file -> {
+                    for (int count = 0; count < EACH; count++) {
+                      pipe.poll().eventually(handler);
+                    }
+                  }));
+    }
+    Pending.awaitAll(work);
+    for (int id = 0; id < deliveries.length(); id++) {
+      assertThat(deliveries.get(id)).isOne();
+    }
+  }
+
+  @Test
+  void aHandlerThatPollsKeepsItsOwnMessage() throws Exception {
+    Pipe pipe = Pipe.Kind.QUEUE.open(stage.file(), 2);
+    pipe.fill(1);
+    List<Integer> ids = new ArrayList<>();
+    pipe.poll()
+        .now(
+            (message, redelivered) -> {
+              ids.addAll(pipe.drain());
+              ids.add(Messages.idOf(message));
+            });
+    assertThat(ids).containsExactly(2, 1);
+  }
+}

@@ -1,0 +1,141 @@
+package io.shmlock.ipc.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.ipc.ShmAtomicRegion;
+import io.shmlock.ipc.Transaction;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Each update adds 1 to two totals and to its own process's count, so all three must agree. */
+@Tag("simulation")
+class AtomicRegionSimulationTest {
+  private static final long TOTAL = 0;
+  private static final long COPY = 8;
+  private static final long COUNTS = 16;
+
+  private static final class Client {
+    final SimProcess process;
+    final ShmAtomicRegion region;
+    final long count;
+    int committed;
+    int runs;
+
+    Client(World world, List<Client> clients) throws Exception {
+      process = world.process("P" + clients.size());
+      region = ShmAtomicRegion.open(process.file(), "words", 64);
+      count = COUNTS + 8L * clients.size();
+      clients.add(this);
+    }
+
+    void update(long workNanos) {
+      region.update(
+          tx -> {
+            long total = look(tx, workNanos);
+            tx.putLong(TOTAL, total + 1);
+            tx.putLong(count, tx.getLong(count) + 1);
+            tx.putLong(COPY, total + 1);
+          });
+      committed++;
+    }
+
+    long look(Transaction tx, long workNanos) {
+      runs++;
+      long total = tx.getLong(TOTAL);
+      if (workNanos > 0) {
+        process.work(workNanos);
+      }
+      assertThat(tx.getLong(COPY)).as("the state inside a body").isEqualTo(total);
+      return total;
+    }
+  }
+
+  @Test
+  void transactionsAreAllOrNothingWhoeverIsDisturbedWhere() {
+    Simulator.of(
+            world -> {
+              List<Client> clients = new ArrayList<>();
+              for (int number = 0; number < 2; number++) {
+                Client client = new Client(world, clients);
+                client.process.start(() -> client.update(100));
+              }
+              Client reader = new Client(world, clients);
+              reader.process.start(() -> reader.region.read(tx -> reader.look(tx, 100)));
+              audit(world, clients);
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aTransactionWithPriorityMayDieOrPauseAnywhere() {
+    Simulator simulator =
+        Simulator.of(
+            world -> {
+              List<Client> clients = new ArrayList<>();
+              Client slow = new Client(world, clients);
+              slow.process.start(() -> slow.update(10_000));
+              Client quick = new Client(world, clients);
+              quick.process.startAfter(
+                  5_000,
+                  () -> {
+                    for (int count = 0; count < 4; count++) {
+                      quick.update(0);
+                      quick.process.work(10_000);
+                    }
+                  });
+              audit(world, clients);
+            });
+    simulator.explore(Bounds.NONE.withKills(1));
+    simulator.random(200, new Bounds(10, 1, 2));
+  }
+
+  /** The longer one outlasts its first lease. */
+  @ParameterizedTest
+  @ValueSource(longs = {50_000_000, 150_000_000})
+  void aLongTransactionIsNotStarved(long workNanos) {
+    Simulator.of(
+            world -> {
+              List<Client> clients = new ArrayList<>();
+              Client slow = new Client(world, clients);
+              Client quick = new Client(world, clients);
+              slow.process.start(
+                  () -> {
+                    slow.update(workNanos);
+                    assertThat(slow.runs).isEqualTo(workNanos < 100_000_000 ? 4 : 5);
+                  });
+              quick.process.start(
+                  () -> {
+                    while (slow.committed == 0) {
+                      quick.update(0);
+                      quick.process.work(10_000_000);
+                    }
+                  });
+              audit(world, clients);
+            })
+        .runUndisturbed();
+  }
+
+  private static void audit(World world, List<Client> clients) throws Exception {
+    Client auditor = new Client(world, clients);
+    auditor.process.startLast(
+        () -> {
+          auditor.update(0);
+          long sum = 0;
+          for (Client client : clients) {
+            long count = auditor.region.read(tx -> tx.getLong(client.count));
+            assertThat(count - client.committed).isBetween(0L, client.process.isKilled() ? 1L : 0L);
+            sum += count;
+          }
+          long total = auditor.region.read(tx -> auditor.look(tx, 0));
+          assertThat(total).isEqualTo(sum);
+        });
+  }
+}

@@ -1,0 +1,195 @@
+package io.shmlock.ipc.sim;
+
+import static io.shmlock.ipc.sim.Deliveries.Ending.RETURNS;
+import static io.shmlock.ipc.sim.Deliveries.Ending.THROWS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.ipc.Messages;
+import io.shmlock.ipc.Pipe;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+@Tag("simulation")
+class PipeSimulationTest {
+  private static final int CAPACITY = 2;
+  private static final long WAIT_NANOS = 100_000;
+  private static final long PROOF_NANOS = 200_000_000;
+
+  private interface Part {
+    void play(SimProcess self, Pipe pipe) throws Exception;
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void everyAcceptedMessageArrivesWhoeverIsDisturbedWhere(Pipe.Kind kind) {
+    Simulator simulator =
+        Simulator.of(
+            world -> {
+              Deliveries deliveries = new Deliveries();
+              cast(world, kind, "P1", 0, (self, pipe) -> send(deliveries, pipe, 101, 3));
+              cast(
+                  world,
+                  kind,
+                  "C1",
+                  2_000,
+                  (self, pipe) -> {
+                    deliveries.poll(self, pipe, WAIT_NANOS, RETURNS);
+                    deliveries.poll(self, pipe, WAIT_NANOS, THROWS);
+                  });
+              cast(
+                  world,
+                  kind,
+                  "C2",
+                  200_000,
+                  (self, pipe) -> {
+                    for (int count = 0; count < 3; count++) {
+                      deliveries.poll(self, pipe, WAIT_NANOS, RETURNS);
+                    }
+                  });
+              cast(world, kind, "P2", 280_000, (self, pipe) -> send(deliveries, pipe, 201, 2));
+              audit(world, kind, deliveries);
+            });
+    assertThat(simulator.exploreAll().killSchedules()).isGreaterThan(100);
+  }
+
+  @Test
+  void aSweeperMayDieAndASuccessorMayTakeTheSlot() {
+    Pipe.Kind kind = Pipe.Kind.QUEUE;
+    Simulator.of(
+            world -> {
+              Deliveries deliveries = new Deliveries();
+              cast(
+                  world,
+                  kind,
+                  "victim",
+                  0,
+                  (self, pipe) -> {
+                    send(deliveries, pipe, 101, 2);
+                    deliveries.excuse(self);
+                    pipe.poll()
+                        .now((message, again) -> pipe.offerInPlace().now(space -> self.kill()));
+                  });
+              SimProcess successor = world.process("successor");
+              successor.startAfter(
+                  300_000,
+                  () -> {
+                    Pipe pipe = kind.open(successor.file(), CAPACITY);
+                    deliveries.poll(successor, pipe, 0, RETURNS);
+                    send(deliveries, pipe, 201, 1);
+                  });
+              cast(
+                  world,
+                  kind,
+                  "sweeper",
+                  300_000,
+                  (self, pipe) -> deliveries.poll(self, pipe, WAIT_NANOS, RETURNS));
+              audit(world, kind, deliveries);
+            })
+        .explore(new Bounds(1, 1, 0));
+  }
+
+  @Test
+  void aDeadConsumersClaimDoesNotKeepAQueueFull() {
+    Simulator.of(
+            world -> {
+              SimProcess consumer = world.process("consumer");
+              SimProcess producer = world.process("producer");
+              Pipe own = Pipe.Kind.QUEUE.open(consumer.file(), 1);
+              Pipe pipe = Pipe.Kind.QUEUE.open(producer.file(), 1);
+              pipe.send(1);
+              consumer.start(own::drain);
+              producer.startLast(
+                  () -> {
+                    producer.work(PROOF_NANOS);
+                    boolean sent = pipe.send(2);
+                    assertThat(sent).isEqualTo(!pipe.drain().contains(1));
+                  });
+            })
+        .explore(Bounds.NONE.withKills(1));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void sleepersAreWokenRatherThanLeftToTheirTimeLimit(Pipe.Kind kind) {
+    long firstNanos = 40_000_000;
+    long secondNanos = 80_000_000;
+    Simulator.of(
+            world -> {
+              cast(
+                  world,
+                  kind,
+                  "consumer",
+                  0,
+                  (self, pipe) -> {
+                    pipe.poll().eventually((message, again) -> {});
+                    assertThat(world.nowNanos()).isBetween(firstNanos, firstNanos + WAIT_NANOS);
+                    self.work(secondNanos - world.nowNanos());
+                    pipe.drain();
+                  });
+              cast(
+                  world,
+                  kind,
+                  "producer",
+                  firstNanos,
+                  (self, pipe) -> {
+                    for (int id = 0; id < CAPACITY + 2; id++) {
+                      pipe.offer().eventually(Messages.of(id));
+                    }
+                    assertThat(world.nowNanos()).isBetween(secondNanos, secondNanos + WAIT_NANOS);
+                  });
+            })
+        .runUndisturbed();
+  }
+
+  private static void send(Deliveries deliveries, Pipe pipe, int first, int count)
+      throws InterruptedException {
+    for (int id = first; id < first + count; id++) {
+      deliveries.offer(pipe, id, WAIT_NANOS);
+    }
+  }
+
+  /** Adds a process that plays its part as soon as the role is free, and then gives that up. */
+  private static void cast(World world, Pipe.Kind kind, String name, long delayNanos, Part part)
+      throws Exception {
+    SimProcess process = world.process(name);
+    Pipe pipe = kind.open(process.file(), CAPACITY);
+    process.startAfter(
+        delayNanos,
+        () -> {
+          while (true) {
+            try {
+              part.play(process, pipe);
+              pipe.resign().run();
+              return;
+            } catch (IllegalStateException e) {
+              assertThat(e).hasMessageStartingWith("Cannot become");
+              process.work(PROOF_NANOS);
+            }
+          }
+        });
+  }
+
+  private static void audit(World world, Pipe.Kind kind, Deliveries deliveries) throws Exception {
+    SimProcess auditor = world.process("auditor");
+    Pipe pipe = kind.open(auditor.file(), CAPACITY);
+    auditor.startLast(
+        () -> {
+          auditor.work(PROOF_NANOS);
+          boolean more = true;
+          while (more) {
+            more = deliveries.poll(auditor, pipe, 0, RETURNS);
+          }
+          deliveries.checkNothingIsLost();
+          if (kind == Pipe.Kind.QUEUE) {
+            assertThat(pipe.freeNodes()).as("free nodes").isEqualTo(CAPACITY + 16);
+          }
+          assertThat(pipe.fill(1)).as("the room").isEqualTo(CAPACITY);
+        });
+  }
+}

@@ -1,0 +1,81 @@
+package io.shmlock.ipc.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.ipc.Messages;
+import io.shmlock.ipc.Messages.Reading;
+import io.shmlock.ipc.ShmSnapshot;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.util.TreeMap;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+@Tag("simulation")
+class SnapshotSimulationTest {
+  @Test
+  void readersGetTheLatestWholeValueWithoutWaiting() {
+    Simulator simulator = Simulator.of(world -> setUp(world, 2, 3));
+    simulator.exploreAll();
+    simulator.random(300, new Bounds(30, 0, 0));
+  }
+
+  @Test
+  void moreWritersThanCopiesTakeTurnsAndTheDeadGiveTheirsBack() {
+    Simulator.of(world -> setUp(world, 4, 1)).random(400, new Bounds(20, 4, 1));
+  }
+
+  private static void setUp(World world, int writers, int each) throws Exception {
+    TreeMap<Long, Integer> known = new TreeMap<>();
+    known.put(0L, 0);
+    for (int number = 1; number <= writers; number++) {
+      int first = 10 * number;
+      SimProcess writer = world.process("W" + number);
+      ShmSnapshot snapshot = open(writer);
+      writer.start(
+          () -> {
+            for (int id = first; id < first + each; id++) {
+              publish(snapshot, id, known);
+              writer.work(100);
+            }
+          });
+    }
+    SimProcess reader = world.process("reader");
+    ShmSnapshot snapshot = open(reader);
+    reader.start(
+        () -> {
+          for (int count = 0; count < 3; count++) {
+            long latest = known.lastKey();
+            record(Reading.of(snapshot), latest, known);
+            reader.work(100);
+          }
+          assertThat(reader.waits()).isZero();
+        });
+    SimProcess last = world.process("last");
+    ShmSnapshot own = open(last);
+    last.startLast(
+        () -> {
+          record(Reading.of(own), known.lastKey(), known);
+          publish(own, 99, known);
+          assertThat(Reading.of(own).id()).isEqualTo(99);
+        });
+  }
+
+  private static void publish(ShmSnapshot snapshot, int id, TreeMap<Long, Integer> known) {
+    long latest = known.lastKey();
+    record(new Reading(snapshot.publish(Messages.of(id)), id), latest + 1, known);
+  }
+
+  private static void record(Reading reading, long leastVersion, TreeMap<Long, Integer> known) {
+    assertThat(reading.version()).isGreaterThanOrEqualTo(leastVersion);
+    assertThat(known.computeIfAbsent(reading.version(), version -> reading.id()))
+        .as("the value of version %d", reading.version())
+        .isEqualTo(reading.id());
+  }
+
+  private static ShmSnapshot open(SimProcess process) throws Exception {
+    return ShmSnapshot.open(process.file(), "price", Messages.MAX_BYTES);
+  }
+}
