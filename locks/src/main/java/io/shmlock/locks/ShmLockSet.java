@@ -27,7 +27,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class ShmLockSet {
   private static final long FIRST_HOLD_NANOS = 50_000_000;
-  private static final long FIRST_QUEUE_NANOS = 1_000_000;
+  private static final long MIN_QUEUE_NANOS = 1_000_000;
   private static final long MIN_POLL_NANOS = 20_000;
   private static final long MAX_POLL_NANOS = 16_000_000;
   private static final int WAIT_PER_POLL = 8;
@@ -100,8 +100,11 @@ public final class ShmLockSet {
    *     none
    */
   public void unlockAll() {
-    for (ShmLock lock : ordered) {
-      if (!lock.isHeldByCurrentThread()) {
+    int needed = 0;
+    for (int index = 0; index < ordered.size(); index++) {
+      ShmLock lock = ordered.get(index);
+      needed = index > 0 && ordered.get(index - 1).mutex() == lock.mutex() ? needed + 1 : 1;
+      if (lock.getHoldCount() < needed) {
         throw new IllegalMonitorStateException(
             "Cannot unlock the set: this thread does not hold " + lock.mutex().describe() + ".");
       }
@@ -116,8 +119,8 @@ public final class ShmLockSet {
 
   /**
    * Takes whichever lock comes free first, preferring those that were given first. It polls, so it
-   * notices within an eighth of the time waited so far, and at most 16 ms. A lock that this thread
-   * holds already counts as free.
+   * notices within a millisecond or an eighth of the time waited so far; and within 16 ms if each
+   * lock stays with one exclusive holder. A lock that this thread holds already counts as free.
    *
    * @return the lock for the caller to unlock, or nothing if the time ran out
    */
@@ -125,7 +128,7 @@ public final class ShmLockSet {
     long timeoutNanos = Math.max(0, unit.toNanos(time));
     long start = clock.nanoTime();
     long[] counts = preferred.stream().mapToLong(lock -> lock.mutex().acquisitions()).toArray();
-    long queueNanos = FIRST_QUEUE_NANOS;
+    int queuedFor = -1;
     while (true) {
       for (ShmLock lock : preferred) {
         if (lock.tryLock(0, TimeUnit.NANOSECONDS)) {
@@ -137,17 +140,18 @@ public final class ShmLockSet {
         return Optional.empty();
       }
       // A lock that passes from hand to hand is never seen free, so it takes a place in its queue.
-      int moving = findMoving(counts);
-      if (moving < 0) {
-        long poll = Math.min(Math.max(waited / WAIT_PER_POLL, MIN_POLL_NANOS), MAX_POLL_NANOS);
+      long slice = waited / WAIT_PER_POLL;
+      queuedFor = nextContended(counts, queuedFor);
+      if (queuedFor < 0) {
+        long poll = Math.min(Math.max(slice, MIN_POLL_NANOS), MAX_POLL_NANOS);
         pause(Math.min(poll, timeoutNanos - waited));
         continue;
       }
-      ShmLock lock = preferred.get(moving);
-      if (lock.tryLock(Math.min(queueNanos, timeoutNanos - waited), TimeUnit.NANOSECONDS)) {
+      ShmLock lock = preferred.get(queuedFor);
+      long queueNanos = Math.min(Math.max(slice, MIN_QUEUE_NANOS), timeoutNanos - waited);
+      if (lock.tryLock(queueNanos, TimeUnit.NANOSECONDS)) {
         return Optional.of(lock);
       }
-      queueNanos = doubled(queueNanos);
     }
   }
 
@@ -176,15 +180,21 @@ public final class ShmLockSet {
     }
   }
 
-  /** The index of a lock that has changed hands since the counts were taken, or -1. Renews them. */
-  private int findMoving(long[] counts) {
-    int moving = -1;
-    for (int index = counts.length - 1; index >= 0; index--) {
-      long count = preferred.get(index).mutex().acquisitions();
-      moving = count == counts[index] ? moving : index;
-      counts[index] = count;
+  /**
+   * The next lock in rotation that has changed hands since its count was taken, or was refused
+   * though it has no exclusive holder, as when readers have it; or -1. Renews that lock's count.
+   */
+  private int nextContended(long[] counts, int previous) {
+    for (int step = 1; step <= counts.length; step++) {
+      int index = (previous + step) % counts.length;
+      Mutex mutex = preferred.get(index).mutex();
+      long count = mutex.acquisitions();
+      if (count != counts[index] || !mutex.isLocked()) {
+        counts[index] = count;
+        return index;
+      }
     }
-    return moving;
+    return -1;
   }
 
   private void pause(long nanos) throws InterruptedException {

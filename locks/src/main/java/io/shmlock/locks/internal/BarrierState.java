@@ -124,6 +124,7 @@ public final class BarrierState implements Attachment {
         member.checkOpen();
         throw broken();
       }
+      member.checkPresent(); // Or the record that told the fate may have been a successor's.
     } finally {
       busy.decrementAndGet();
       member.useEnded();

@@ -139,9 +139,12 @@ final class ConditionState implements Attachment {
     long acquisitions = mutex.acquisitions();
     boolean oneLongHold = !OwnerWord.isFree(word) && acquisitions == acquisitionsSeen;
     acquisitionsSeen = acquisitions;
-    if (slow == SlotSet.NONE || oneLongHold) {
+    if (slow == SlotSet.NONE) {
       stall.end();
       return SlotSet.NONE;
+    }
+    if (oneLongHold) {
+      return SlotSet.NONE; // The stall goes on, or a series of long holds would hide it for good.
     }
     long taken = records.get(slow, ConditionRecords.TAKEN);
     return stall.outlasts(slow + 1L, taken, tuning) ? slow : SlotSet.NONE;

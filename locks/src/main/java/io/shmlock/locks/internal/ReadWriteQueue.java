@@ -84,12 +84,13 @@ final class ReadWriteQueue {
     }
   }
 
-  /** Rings for the waiter at the front. Any thread may call it. */
-  void wakeFront() {
+  /** Rings for the waiter at the front, and says whether there is one. Any thread may call it. */
+  boolean wakeFront() {
     int slot = records.earliestSlot(member.memory().getLongVolatile(nextTicket));
     if (slot != SlotSet.NONE) {
       member.bells().ring(slot, body);
     }
+    return slot != SlotSet.NONE;
   }
 
   boolean isBusy() {
@@ -118,12 +119,19 @@ final class ReadWriteQueue {
         }
       }
     } finally {
-      records.erase();
-      queued.withdraw();
+      leave();
+    }
+  }
+
+  private void leave() {
+    records.erase();
+    queued.withdraw();
+    queued.settle();
+    if (queued.mayExist() && !wakeFront()) {
+      // A bit without a record. If a dead waiter's slot has a new occupant, nothing else would ever
+      // clear it. A waiter that is just joining hears the ring, and sets its bit again.
+      queued.wakeAll();
       queued.settle();
-      if (queued.mayExist()) {
-        wakeFront();
-      }
     }
   }
 
