@@ -1,0 +1,142 @@
+package io.shmlock.locks.primitives;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.shmlock.locks.ShmBarrier;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmLockSet;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.ShmRegion;
+import io.shmlock.testing.Actor;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Pending;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class LockSetTest extends PrimitiveSuite {
+  private static final int ROUNDS = 2_000;
+
+  private ShmLock first;
+  private ShmLock second;
+  private ShmLockSet both;
+
+  @BeforeEach
+  void createLocks() throws IOException {
+    first = ShmLock.open(stage.file(), "first");
+    second = ShmLock.open(stage.file(), "second");
+    both = ShmLockSet.of(first, second);
+  }
+
+  @Test
+  void processesTakeSetsInOppositeOrders() throws Exception {
+    Pending.awaitAll(
+        List.of(
+            stage.jvm().begin(file -> count(file, "first", "second")),
+            stage.jvm().begin(file -> count(file, "second", "first")),
+            sibling().begin(file -> count(file, "second", "first"))));
+
+    assertThat(stage.file().region("count", 8).getLong(0)).isEqualTo(3 * ROUNDS);
+  }
+
+  @Test
+  void aSetGivesWayToAThreadThatLocksInAnotherOrder() throws Exception {
+    second.lock();
+    Pending<Void> set = stranger().begin(file -> setIn(file, "first", "second").lockAll());
+    Await.until("the set has the first lock", first::isLocked);
+
+    assertThat(first.tryLock(1_000 * Await.LIMIT_SECONDS, MILLISECONDS)).isTrue();
+
+    both.unlockAll();
+    set.get();
+  }
+
+  @Test
+  void aTimeoutOrAnInterruptLeavesNothingHeld() throws Exception {
+    stranger().run(file -> ShmLock.open(file, "second").lock());
+
+    assertThat(both.tryLockAll(5, MILLISECONDS)).isFalse();
+    assertThat(first.isLocked()).isFalse();
+
+    Actor quitter = sibling();
+    Pending<Void> quitting = block(quitter, file -> both.lockAll());
+    quitter.interrupt();
+    assertThatThrownBy(quitting::get).isInstanceOf(InterruptedException.class);
+    assertThat(first.isLocked()).isFalse();
+  }
+
+  @Test
+  void aKilledHolderLeavesEachLockAbandoned() throws Exception {
+    ChildJvm holder = stage.jvm();
+    holder.run(file -> setIn(file, "second", "first").lockAll());
+    Pending<Void> waiter = block(sibling(), file -> both.lockAll());
+
+    holder.kill();
+
+    waiter.get();
+    assertThat(List.of(first, second)).allMatch(ShmLock::isAbandoned);
+  }
+
+  @Test
+  void anyTakesThePreferredLockOrTheOneWhoseHolderIsKilled() throws Exception {
+    assertThat(ShmLockSet.of(second, first).lockAny()).isSameAs(second);
+    second.unlock();
+    stranger().run(file -> ShmLock.open(file, "first").lock());
+    ChildJvm holder = stage.jvm();
+    holder.run(file -> ShmLock.open(file, "second").lock());
+    assertThat(both.tryLockAny(5, MILLISECONDS)).isEmpty();
+    Pending<ShmLock> any = sibling().start(file -> both.lockAny());
+
+    holder.kill();
+
+    assertThat(any.get()).isSameAs(second);
+    assertThat(second.isAbandoned()).isTrue();
+  }
+
+  @Test
+  void aSetMaySpanFilesAndHoldAWriteLock() throws Exception {
+    try (ShmFile other = ShmFile.open(stage.path().resolveSibling("other"))) {
+      ShmLock write = ShmReadWriteLock.open(other, "first").writeLock();
+      ShmLockSet set = ShmLockSet.of(write, first);
+
+      set.lockAll();
+      assertThat(List.of(write, first)).allMatch(ShmLock::isHeldByCurrentThread);
+      set.unlockAll();
+      assertThat(List.of(write, first)).noneMatch(ShmLock::isLocked);
+    }
+  }
+
+  @Test
+  void misuseThrowsAndUnlocksNothing() throws Exception {
+    assertThatThrownBy(() -> ShmLockSet.of()).isInstanceOf(IllegalArgumentException.class);
+    assertThatThrownBy(() -> ShmLockSet.of(first, ShmLock.open(stage.open(), "first")))
+        .hasMessageContaining("from two ShmFiles");
+
+    second.lock();
+    assertThatThrownBy(both::unlockAll).isInstanceOf(IllegalMonitorStateException.class);
+    assertThatThrownBy(ShmLockSet.of(second, second)::unlockAll)
+        .isInstanceOf(IllegalMonitorStateException.class);
+    assertThat(second.getHoldCount()).isEqualTo(1);
+  }
+
+  private static void count(ShmFile file, String... names) throws Exception {
+    ShmLockSet set = setIn(file, names);
+    ShmRegion count = file.region("count", 8);
+    ShmBarrier.open(file, "start", 3).await();
+    for (int round = 0; round < ROUNDS; round++) {
+      set.lockAll();
+      count.putLong(0, count.getLong(0) + 1);
+      set.unlockAll();
+    }
+  }
+
+  private static ShmLockSet setIn(ShmFile file, String... names) {
+    return ShmLockSet.of(Stream.of(names).map(name -> ShmLock.open(file, name)).toList());
+  }
+}

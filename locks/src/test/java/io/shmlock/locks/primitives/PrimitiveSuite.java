@@ -1,0 +1,57 @@
+package io.shmlock.locks.primitives;
+
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.WaitTable;
+import io.shmlock.testing.Actor;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.Stage;
+import io.shmlock.testing.ThreadActor;
+import java.io.IOException;
+import java.time.Duration;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What the tests with real threads and processes share. */
+abstract class PrimitiveSuite {
+  /** For tests of order, in which a waiter that is merely slow must not be passed over. */
+  static final ShmLock.Options PATIENT =
+      ShmLock.Options.defaults().withPatience(Duration.ofDays(1));
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  /** Another thread of the test's own participant. */
+  ThreadActor sibling() throws IOException {
+    return stage.thread(stage.file());
+  }
+
+  /** A thread of another participant in this JVM. */
+  ThreadActor stranger() throws IOException {
+    return stage.thread(stage.open());
+  }
+
+  /** Starts a task that must wait for an object in the file, and returns once it does. */
+  <T> Pending<T> blockOn(Actor actor, Actor.Task<T> task) throws Exception {
+    int before = waitingThreads();
+    return blocked(actor.start(task), before);
+  }
+
+  Pending<Void> block(Actor actor, Actor.Step step) throws Exception {
+    int before = waitingThreads();
+    return blocked(actor.begin(step), before);
+  }
+
+  int waitingThreads() throws IOException {
+    Member member = FileAccess.memberOf(stage.file());
+    return WaitTable.read(member.memory(), member.slots()).size();
+  }
+
+  private <T> Pending<T> blocked(Pending<T> pending, int before) throws Exception {
+    Await.until("one more thread waits", () -> pending.isDone() || waitingThreads() > before);
+    if (pending.isDone()) {
+      throw new AssertionError("The task ended with " + pending.get() + " instead of waiting.");
+    }
+    return pending;
+  }
+}

@@ -1,0 +1,303 @@
+package io.shmlock.locks.primitives;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.ShmRegion;
+import io.shmlock.testing.Actor;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.ThreadActor;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.Lock;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class ReadWriteLockTest extends PrimitiveSuite {
+  private static final int LEFT = 0;
+  private static final int RIGHT = 8;
+  private static final int STOP = 16;
+  private static final int TURNS = 24;
+
+  private ShmReadWriteLock lock;
+
+  @BeforeEach
+  void createLock() throws IOException {
+    lock = lockIn(stage.file());
+  }
+
+  @Test
+  void readersShareAndEachOfThemKeepsAWriterOut() throws Exception {
+    List<Actor> readers = List.of(sibling(), sibling(), sibling(), stranger());
+    for (Actor reader : readers) {
+      assertThat(reader.<Boolean>call(file -> lockIn(file).readLock().tryLock())).isTrue();
+    }
+    for (Actor reader : readers) {
+      assertThat(lock.writeLock().tryLock()).isFalse();
+      reader.run(file -> lockIn(file).readLock().unlock());
+    }
+
+    assertThat(lock.writeLock().tryLock()).isTrue();
+    for (Actor reader : readers) {
+      assertThat(reader.<Boolean>call(file -> lockIn(file).readLock().tryLock(1, MILLISECONDS)))
+          .isFalse();
+    }
+  }
+
+  @Test
+  void aReaderReentersPastAWaitingWriterButANewcomerDoesNot() throws Exception {
+    lock.readLock().lock();
+    Pending<Long> writer = blockOn(stranger(), ReadWriteLockTest::write);
+
+    assertThat(lock.readLock().tryLock()).isTrue();
+    assertThat(lock.getReadHoldCount()).isEqualTo(2);
+    assertThat(lockIn(stage.open()).readLock().tryLock()).isFalse();
+    lock.readLock().unlock();
+    assertThat(writer.isDone()).isFalse();
+    lock.readLock().unlock();
+
+    writer.get();
+  }
+
+  @Test
+  void aWriterDowngrades() throws Exception {
+    ShmReadWriteLock other = lockIn(stage.open());
+    lock.writeLock().lock();
+    lock.readLock().lock();
+    lock.writeLock().unlock();
+
+    assertThat(other.writeLock().tryLock()).isFalse();
+    assertThat(other.readLock().tryLock()).isTrue();
+  }
+
+  @Test
+  void misuseThrows() throws Exception {
+    assertThatThrownBy(lock.readLock()::unlock).isInstanceOf(IllegalMonitorStateException.class);
+    lock.readLock().lock();
+
+    assertThatThrownBy(lock.writeLock()::lock).hasMessageContaining("would wait for itself");
+    assertThat(lock.writeLock().tryLock()).isFalse();
+    assertThatThrownBy(lock::markRepaired).isInstanceOf(IllegalMonitorStateException.class);
+    assertThatThrownBy(lock::fencingToken).isInstanceOf(IllegalMonitorStateException.class);
+    assertThatThrownBy(() -> sibling().run(file -> lock.readLock().unlock()))
+        .isInstanceOf(IllegalMonitorStateException.class);
+    assertThatThrownBy(lock.readLock()::newCondition)
+        .isInstanceOf(UnsupportedOperationException.class);
+    assertThatThrownBy(() -> ShmLock.open(stage.file(), "table"))
+        .isInstanceOf(IllegalArgumentException.class);
+    ShmLock.Options ticket = ShmLock.Options.defaults().withAlgorithm(Algorithm.TICKET);
+    assertThatThrownBy(() -> ShmReadWriteLock.open(stage.file(), "table", ticket))
+        .hasMessageContaining("no choice of algorithm");
+  }
+
+  @Test
+  void waitersEnterInOrderOfArrival() throws Exception {
+    lock.writeLock().lock();
+    List<Pending<Long>> turns = new ArrayList<>();
+    for (int pair = 0; pair < 3; pair++) {
+      turns.add(blockOn(stranger(), file -> takeTurn(file, patientLockIn(file).readLock())));
+      turns.add(blockOn(stranger(), file -> takeTurn(file, patientLockIn(file).writeLock())));
+    }
+
+    lock.writeLock().unlock();
+
+    for (int index = 0; index < turns.size(); index++) {
+      assertThat(turns.get(index).get()).isEqualTo(index);
+    }
+  }
+
+  @Test
+  void anInterruptedWriterLetsTheReadersBehindItIn() throws Exception {
+    Actor impatient = stranger();
+    lock.readLock().lock();
+    Pending<Void> writer = block(impatient, file -> lockIn(file).writeLock().lockInterruptibly());
+    Pending<Long> reader = blockOn(stranger(), ReadWriteLockTest::read);
+
+    impatient.interrupt();
+
+    assertThatThrownBy(writer::get).isInstanceOf(InterruptedException.class);
+    reader.get();
+  }
+
+  @Test
+  void anUninterruptibleReaderKeepsItsInterrupt() throws Exception {
+    Actor reader = stranger();
+    lock.writeLock().lock();
+    Pending<Boolean> interrupted = blockOn(reader, file -> read(file) == 0 && Thread.interrupted());
+
+    reader.interrupt();
+    lock.writeLock().unlock();
+
+    assertThat(interrupted.get()).isTrue();
+  }
+
+  @Test
+  void closingSendsWaitersAwayAndLeavesReadersTheirHolds() throws Exception {
+    ShmFile closing = stage.open();
+    ShmReadWriteLock handle = lockIn(closing);
+    Actor second = stage.thread(closing);
+    handle.readLock().lock();
+    second.run(file -> handle.readLock().lock());
+    Pending<Void> waiter = block(stage.thread(closing), file -> handle.writeLock().lock());
+
+    closing.close();
+
+    assertThatThrownBy(waiter::get).isInstanceOf(IllegalStateException.class);
+    handle.readLock().unlock();
+    assertThatThrownBy(handle.readLock()::lock).isInstanceOf(IllegalStateException.class);
+    assertThat(lock.writeLock().tryLock()).isFalse();
+    second.run(file -> handle.readLock().unlock());
+    assertThat(lock.writeLock().tryLock()).isTrue();
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void theHoldsOfEndedThreadsVanish() throws Exception {
+    List<ThreadActor> readers = List.of(sibling(), sibling());
+    for (ThreadActor reader : readers) {
+      reader.run(file -> lock.readLock().lock());
+    }
+
+    readers.forEach(ThreadActor::end);
+
+    stranger().call(ReadWriteLockTest::write);
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void aStoppedReaderKeepsItsHoldAndAKilledOneLosesIt() throws Exception {
+    ChildJvm reader = stage.jvm();
+    reader.run(file -> lockIn(file).readLock().lock());
+    reader.stop();
+    assertThat(lock.writeLock().tryLock(150, MILLISECONDS)).isFalse();
+    Pending<Long> writer = blockOn(stranger(), ReadWriteLockTest::write);
+
+    reader.kill();
+
+    writer.get();
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void readersSeeThatAWriterWasKilledUntilAnotherRepairs() throws Exception {
+    ChildJvm writer = stage.jvm();
+    writer.run(file -> lockIn(file).writeLock().lock());
+    Pending<Long> reader = blockOn(stranger(), ReadWriteLockTest::read);
+
+    writer.kill();
+
+    reader.get();
+    lock.readLock().lock();
+    assertThat(lock.isAbandoned()).isTrue();
+    lock.readLock().unlock();
+    lock.writeLock().lock();
+    assertThat(lock.isAbandoned()).isTrue();
+    lock.markRepaired();
+    lock.writeLock().unlock();
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void aStoppedWriterInTheQueueIsPassedOverAndQueuesAgain() throws Exception {
+    ChildJvm sleeper = stage.jvm();
+    lock.readLock().lock();
+    Pending<Long> late = blockOn(sleeper, ReadWriteLockTest::write);
+    Pending<Long> behind = blockOn(stranger(), ReadWriteLockTest::read);
+
+    sleeper.stop();
+    lock.readLock().unlock();
+
+    assertThat(behind.get()).isZero();
+    sleeper.resume();
+    assertThat(late.get()).isEqualTo(1);
+  }
+
+  @Test
+  void neitherSideStarvesOrSeesATornWriteThoughAWriterIsKilled() throws Exception {
+    ShmRegion data = dataIn(stage.file());
+    ChildJvm victim = stage.jvm();
+    List<Actor> actors = List.of(victim, stage.jvm(), sibling(), sibling(), sibling(), stranger());
+    List<Pending<Void>> loops = new ArrayList<>();
+    for (int index = 0; index < actors.size(); index++) {
+      int own = index;
+      loops.add(actors.get(own).begin(file -> loop(file, own)));
+    }
+
+    awaitTurns(loops, 0);
+    victim.kill();
+    awaitTurns(loops, 1);
+    data.putLongVolatile(STOP, 1);
+
+    Pending.awaitAll(loops.subList(1, loops.size()));
+  }
+
+  private void awaitTurns(List<Pending<Void>> loops, int from) throws Exception {
+    ShmRegion data = dataIn(stage.file());
+    for (int index = from; index < loops.size(); index++) {
+      Pending<Void> loop = loops.get(index);
+      long offset = TURNS + 8L * index;
+      long goal = data.getLongVolatile(offset) + 100;
+      Await.until("each has had turns", () -> loop.isDone() || data.getLongVolatile(offset) > goal);
+      if (loop.isDone()) {
+        loop.get();
+      }
+    }
+  }
+
+  /** Even numbers write and odd ones read, without a break. */
+  private static void loop(ShmFile file, int number) {
+    ShmReadWriteLock handle = lockIn(file);
+    ShmRegion data = dataIn(file);
+    Lock side = number % 2 == 0 ? handle.writeLock() : handle.readLock();
+    while (data.getLongVolatile(STOP) == 0) {
+      side.lock();
+      long left = data.getLongVolatile(LEFT);
+      if (left != data.getLongVolatile(RIGHT) && !handle.isAbandoned()) {
+        throw new AssertionError("Saw half of a write.");
+      }
+      if (side == handle.writeLock()) {
+        data.putLongVolatile(LEFT, left + 1);
+        data.putLongVolatile(RIGHT, left + 1);
+        handle.markRepaired();
+      }
+      side.unlock();
+      data.getAndAddLong(TURNS + 8L * number, 1);
+    }
+  }
+
+  private static long read(ShmFile file) {
+    return takeTurn(file, lockIn(file).readLock());
+  }
+
+  private static long write(ShmFile file) {
+    return takeTurn(file, lockIn(file).writeLock());
+  }
+
+  /** Returns how many had a turn before. */
+  private static long takeTurn(ShmFile file, Lock side) {
+    side.lock();
+    long turn = dataIn(file).getAndAddLong(TURNS, 1);
+    side.unlock();
+    return turn;
+  }
+
+  private static ShmReadWriteLock lockIn(ShmFile file) {
+    return ShmReadWriteLock.open(file, "table");
+  }
+
+  private static ShmReadWriteLock patientLockIn(ShmFile file) {
+    return ShmReadWriteLock.open(file, "table", PATIENT);
+  }
+
+  private static ShmRegion dataIn(ShmFile file) {
+    return file.region("data", 128);
+  }
+}

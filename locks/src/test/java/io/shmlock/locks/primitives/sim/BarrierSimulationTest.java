@@ -1,0 +1,198 @@
+package io.shmlock.locks.primitives.sim;
+
+import static io.shmlock.locks.primitives.sim.Troupe.GAP;
+import static io.shmlock.locks.primitives.sim.Troupe.MILLISECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.SECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.check;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.shmlock.locks.ShmBarrier;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.BrokenBarrierException;
+import java.util.concurrent.TimeoutException;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+@Tag("simulation")
+class BarrierSimulationTest {
+  private static final long LIMIT_NANOS = SECOND / 2;
+
+  /** Delays below this leave time for a late proof of death within the limit. */
+  private static final long HARMLESS_NANOS = 100 * MILLISECOND;
+
+  @Test
+  void twoPartiesMeetTwice() {
+    simulate(
+            2,
+            (troupe, first) -> {
+              Meeting second = new Meeting(troupe);
+              Troupe.Part<ShmBarrier> party =
+                  (self, barrier) -> {
+                    if (first.attend(self, barrier, LIMIT_NANOS)) {
+                      second.attend(self, barrier, LIMIT_NANOS);
+                    }
+                    check(second.tripped || troupe.anyKilled() || first.wasDelayed(), "it trips");
+                  };
+              troupe.start("A", 0, party);
+              troupe.start("B", 0, party);
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void twoSleepUntilTheThirdComes() {
+    simulate(
+            3,
+            (troupe, meeting) -> {
+              troupe.start("A", 0, meeting.party(LIMIT_NANOS));
+              troupe.start("B", GAP, meeting.party(LIMIT_NANOS));
+              troupe.start("C", 10 * GAP, meeting.party(LIMIT_NANOS));
+              troupe.start("witness", HARMLESS_NANOS, (self, barrier) -> meeting.noteEarlyDeaths());
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aTimeoutRacesTheLastArrival() {
+    simulate(
+            2,
+            (troupe, meeting) -> {
+              troupe.start("A", 0, meeting.party(0));
+              troupe.start("B", 0, meeting.party(0));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aWaiterLooksOnlyAfterTwoResets() {
+    simulate(
+            2,
+            (troupe, meeting) -> {
+              troupe.start(
+                  "A",
+                  0,
+                  (self, barrier) -> {
+                    try {
+                      ShmBarrier.Arrival arrival = barrier.arrive();
+                      self.work(2 * GAP);
+                      arrival.await(0, NANOSECONDS);
+                      check(false, "a round that was reset has not tripped");
+                    } catch (BrokenBarrierException | TimeoutException expected) {
+                      self.note("was turned away");
+                    }
+                  });
+              troupe.start(
+                  "resetter",
+                  GAP,
+                  (self, barrier) -> {
+                    barrier.reset();
+                    barrier.reset();
+                  });
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aNewcomerInADeadPartysSlotDoesNotHideTheDeath() {
+    simulate(
+            2,
+            (troupe, meeting) -> {
+              troupe.start(
+                  "victim",
+                  0,
+                  (self, barrier) -> {
+                    barrier.arrive();
+                    self.kill();
+                  });
+              troupe.startUnopened(
+                  "newcomer",
+                  GAP,
+                  (self, barrier) -> {
+                    meeting.begun++;
+                    check(!meeting.attend(self, barrier, 0), "a dead party breaks the round");
+                  });
+            })
+        .runUndisturbed();
+  }
+
+  private interface Cast {
+    void setUp(Troupe<ShmBarrier> troupe, Meeting meeting) throws IOException;
+  }
+
+  private static Simulator simulate(int parties, Cast cast) {
+    return Simulator.of(world -> setUp(world, parties, cast));
+  }
+
+  private static void setUp(World world, int parties, Cast cast) throws IOException {
+    Troupe<ShmBarrier> troupe = new Troupe<>(world, file -> ShmBarrier.open(file, "meet", parties));
+    cast.setUp(troupe, new Meeting(troupe));
+    troupe.finishWith(
+        (self, barrier) -> {
+          barrier.reset();
+          ShmBarrier.Arrival first = barrier.arrive();
+          for (int party = 1; party < parties; party++) {
+            barrier.arrive();
+          }
+          check(first.await(0, NANOSECONDS) == parties - 1, "a reset mends the barrier");
+        });
+  }
+
+  /** The truth about one round. */
+  private static final class Meeting {
+    private final Troupe<ShmBarrier> troupe;
+    private final List<SimProcess> arrived = new ArrayList<>();
+    private final Set<Integer> indexes = new HashSet<>();
+    private int begun;
+    private boolean tripped;
+    private boolean broken;
+    private boolean partyDiedEarly;
+
+    Meeting(Troupe<ShmBarrier> troupe) {
+      this.troupe = troupe;
+    }
+
+    Troupe.Part<ShmBarrier> party(long limitNanos) {
+      return (self, barrier) -> attend(self, barrier, limitNanos);
+    }
+
+    boolean attend(SimProcess self, ShmBarrier barrier, long limitNanos)
+        throws InterruptedException {
+      begun++;
+      try {
+        ShmBarrier.Arrival arrival = barrier.arrive();
+        self.note("has arrived");
+        arrived.add(self);
+        check(indexes.add(arrival.await(limitNanos, NANOSECONDS)), "each has its own index");
+        check(begun == barrier.getParties(), "nobody passes before all have come");
+        tripped = true;
+      } catch (TimeoutException e) {
+        broken = true;
+        if (limitNanos > 0 && !wasDelayed()) {
+          check(!partyDiedEarly, "a dead party is noticed");
+          check(troupe.anyKilled(), "only a party that never came is waited for in vain");
+        }
+      } catch (BrokenBarrierException e) {
+        broken = true;
+        check(limitNanos == 0 || troupe.anyKilled() || wasDelayed(), "it breaks for a reason");
+      }
+      check(tripped != broken, "a round ends the same way for all");
+      return tripped;
+    }
+
+    /** A later death may not be provable before the others time out. */
+    void noteEarlyDeaths() {
+      partyDiedEarly = arrived.stream().anyMatch(SimProcess::isKilled);
+    }
+
+    boolean wasDelayed() {
+      return troupe.stalledNanos() > HARMLESS_NANOS;
+    }
+  }
+}

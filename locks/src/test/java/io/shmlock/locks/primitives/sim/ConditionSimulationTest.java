@@ -1,0 +1,220 @@
+package io.shmlock.locks.primitives.sim;
+
+import static io.shmlock.locks.primitives.sim.Troupe.GAP;
+import static io.shmlock.locks.primitives.sim.Troupe.MILLISECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.SECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.check;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.io.IOException;
+import java.util.concurrent.locks.Condition;
+import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * One process opens a gate and signals once, and each waiter that passes signals the next. So one
+ * swallowed signal leaves somebody asleep at an open gate.
+ */
+@Tag("simulation")
+class ConditionSimulationTest {
+  private static final Function<ShmFile, ShmLock> DEFAULT = file -> ShmLock.open(file, "lock");
+  private static final Bounds MIXED = new Bounds(10, 2, 2);
+
+  /** Two late proofs of death, the patience of the condition and of the lock, and some sleeps. */
+  private static final long WAKE_NANOS = 700 * MILLISECOND;
+
+  @Test
+  void twoWaitersPassOneSignalOn() {
+    simulate(DEFAULT, ConditionSimulationTest::twoWaiters).exploreAll();
+  }
+
+  @Test
+  void onAWriteLock() {
+    Simulator simulator =
+        simulate(
+            file -> ShmReadWriteLock.open(file, "lock").writeLock(),
+            ConditionSimulationTest::twoWaiters);
+    simulator.explore(Bounds.NONE.withKills(1));
+    simulator.random(30, MIXED);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Algorithm.class)
+  void onEveryAlgorithm(Algorithm algorithm) {
+    simulate(file -> ShmLock.open(file, "lock", algorithm), ConditionSimulationTest::twoWaiters)
+        .random(30, MIXED);
+  }
+
+  @Test
+  void theSignalGoesToAWaiterThatHasJustTimedOut() {
+    Simulator simulator =
+        simulate(
+            DEFAULT,
+            gate -> {
+              gate.troupe.start("quitter", 0, gate::passIfSoon);
+              gate.troupe.start("B", GAP, gate::pass);
+              gate.troupe.start("opener", 2 * GAP, gate.opener(2 * GAP));
+            });
+    simulator.explore(Bounds.NONE.withKills(1));
+    simulator.random(100, MIXED);
+  }
+
+  @Test
+  void aNewcomerTakesTheSlotOfAWaiterThatDiedWithTheSignal() {
+    Simulator simulator =
+        simulate(
+            DEFAULT,
+            gate -> {
+              SimProcess victim = gate.troupe.start("victim", 0, gate::pass);
+              gate.troupe.start("B", GAP, gate::pass);
+              gate.troupe.start(
+                  "opener",
+                  2 * GAP,
+                  (self, monitor) -> {
+                    monitor.lock().lock();
+                    gate.open(self, monitor);
+                    victim.kill();
+                    monitor.lock().unlock();
+                  });
+              gate.troupe.startUnopened(
+                  "newcomer",
+                  3 * GAP,
+                  (self, monitor) -> {
+                    monitor.lock().lock();
+                    if (monitor.opened().await(0, NANOSECONDS)) {
+                      monitor.opened().signal();
+                    }
+                    monitor.lock().unlock();
+                  });
+            });
+    simulator.explore(Bounds.NONE.withKills(1));
+  }
+
+  @Test
+  void aStoppedWaiterIsStoodInForEvenBetweenLongHolds() {
+    simulate(
+            DEFAULT,
+            gate -> {
+              SimProcess stopped = gate.troupe.start("stopped", 0, gate::passIfEver);
+              gate.troupe.start("B", GAP, gate::passPromptly);
+              gate.troupe.start(
+                  "opener",
+                  2 * GAP,
+                  (self, monitor) -> {
+                    stopped.stop(3 * SECOND);
+                    gate.opener(0).play(self, monitor);
+                    for (int hold = 0; hold < 15; hold++) {
+                      monitor.lock().lock();
+                      self.work(90 * MILLISECOND);
+                      monitor.lock().unlock();
+                      self.work(MILLISECOND);
+                    }
+                  });
+            })
+        .runUndisturbed();
+  }
+
+  private static void twoWaiters(Gate gate) throws IOException {
+    gate.troupe.start("A", 0, gate::pass);
+    gate.troupe.start("B", GAP, gate::pass);
+    gate.troupe.start("opener", 2 * GAP, gate.opener(0));
+  }
+
+  private interface Cast {
+    void setUp(Gate gate) throws IOException;
+  }
+
+  private static Simulator simulate(Function<ShmFile, ShmLock> locks, Cast cast) {
+    return Simulator.of(world -> cast.setUp(new Gate(world, locks)));
+  }
+
+  private record Monitor(ShmLock lock, Condition opened) {
+    Monitor(ShmLock lock) {
+      this(lock, lock.condition("opened"));
+    }
+  }
+
+  private static final class Gate {
+    final Troupe<Monitor> troupe;
+    private boolean open;
+    private long openedNanos;
+    private SimProcess inside;
+
+    Gate(World world, Function<ShmFile, ShmLock> locks) {
+      troupe = new Troupe<>(world, locks.andThen(Monitor::new));
+    }
+
+    Troupe.Part<Monitor> opener(long holdNanos) {
+      return (self, monitor) -> {
+        monitor.lock().lock();
+        enter(self);
+        self.work(holdNanos);
+        open(self, monitor);
+        inside = null;
+        monitor.lock().unlock();
+      };
+    }
+
+    void open(SimProcess self, Monitor monitor) {
+      self.note("opens the gate");
+      open = true;
+      openedNanos = troupe.nowNanos();
+      monitor.opened().signal();
+    }
+
+    /** The time limit ends a run whose opener was killed in time. */
+    void pass(SimProcess self, Monitor monitor) throws InterruptedException {
+      if (!passWithin(self, monitor, SECOND) && open) {
+        long sleptNanos = troupe.nowNanos() - openedNanos - troupe.stalledNanos();
+        check(sleptNanos < WAKE_NANOS, "nobody sleeps on at an open gate");
+      }
+    }
+
+    void passPromptly(SimProcess self, Monitor monitor) throws InterruptedException {
+      check(passWithin(self, monitor, WAKE_NANOS), "a stopped waiter keeps no signal");
+    }
+
+    void passIfSoon(SimProcess self, Monitor monitor) throws InterruptedException {
+      passWithin(self, monitor, 3 * GAP);
+    }
+
+    void passIfEver(SimProcess self, Monitor monitor) throws InterruptedException {
+      passWithin(self, monitor, Long.MAX_VALUE);
+    }
+
+    private boolean passWithin(SimProcess self, Monitor monitor, long nanos)
+        throws InterruptedException {
+      monitor.lock().lock();
+      enter(self);
+      boolean woken = true;
+      while (woken && !open) {
+        inside = null;
+        woken = monitor.opened().await(nanos, NANOSECONDS);
+        enter(self);
+      }
+      if (woken) {
+        monitor.opened().signal();
+      }
+      inside = null;
+      monitor.lock().unlock();
+      return woken;
+    }
+
+    private void enter(SimProcess self) {
+      self.note("has the lock");
+      check(inside == null || inside.isKilled(), "one holder at a time");
+      inside = self;
+    }
+  }
+}

@@ -1,0 +1,232 @@
+package io.shmlock.locks.primitives.sim;
+
+import static io.shmlock.locks.primitives.sim.Troupe.GAP;
+import static io.shmlock.locks.primitives.sim.Troupe.MICROSECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.MILLISECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.PROOF_NANOS;
+import static io.shmlock.locks.primitives.sim.Troupe.SECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.check;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+@Tag("simulation")
+class ReadWriteSimulationTest {
+  /** Ten steps of the simulator. The way through the queue takes several times as many. */
+  private static final long FAST_READ_NANOS = 100;
+
+  @Test
+  void aReaderAndAWriterRace() {
+    simulate(
+            room -> {
+              room.troupe.start("R", 0, room.reader(100));
+              room.troupe.start("W", 0, room.writer(100));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aWriterAndAReaderQueueBehindAReader() {
+    simulate(
+            room -> {
+              room.troupe.start("R1", 0, room.reader(3 * MICROSECOND));
+              room.troupe.start("W", MICROSECOND, room.writer(100));
+              room.troupe.start("R2", 2 * MICROSECOND, room.reader(100));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aWriterDowngradesWhileAnotherWaitsAndAThirdGivesUp() {
+    Simulator simulator =
+        simulate(
+            room -> {
+              room.troupe.start("W1", 0, room::downgrade);
+              room.troupe.start("W2", MICROSECOND / 2, room::writeIfSoon);
+              room.troupe.start("W3", MICROSECOND, room.writer(0));
+            });
+    simulator.explore(Bounds.NONE.withKills(1));
+    simulator.random(100, new Bounds(10, 2, 2));
+  }
+
+  @Test
+  void aWriterDiesAndANewcomerTakesItsSlot() {
+    simulate(
+            room -> {
+              room.troupe.start(
+                  "W1",
+                  0,
+                  (self, lock) -> {
+                    lock.writeLock().lock();
+                    room.enterToWrite(self, lock);
+                    self.kill();
+                  });
+              room.troupe.start("W2", MICROSECOND, room.writer(100));
+              room.troupe.startUnopened("R", MICROSECOND, room.reader(100));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void aDeadWaitersSlotGoesToAProcessThatNeverLocks() {
+    simulate(
+            room -> {
+              SimProcess waiter = room.troupe.start("W", GAP, room.writer(0));
+              room.troupe.start("R", 0, room.reader(4 * GAP));
+              room.troupe.start("killer", 2 * GAP, (self, lock) -> waiter.kill());
+              room.troupe.startUnopened("bystander", 3 * GAP, (self, lock) -> {});
+            })
+        .runUndisturbed();
+  }
+
+  @Test
+  void waitersEnterInOrderOfArrival() {
+    List<String> names = List.of("R1", "W1", "R2", "W2", "R3");
+    simulate(
+            room -> {
+              for (int index = 0; index < names.size(); index++) {
+                String name = names.get(index);
+                room.troupe.start(
+                    name,
+                    index * GAP,
+                    name.startsWith("R") ? room.reader(MILLISECOND) : room.writer(MILLISECOND));
+              }
+              room.expectedOrder = names;
+            })
+        .runUndisturbed();
+  }
+
+  @Test
+  void aStoppedWriterInTheQueueIsPassedOver() {
+    simulate(
+            room -> {
+              room.troupe.start("R1", 0, room.reader(4 * GAP));
+              SimProcess stopped = room.troupe.start("W", GAP, room.writer(0));
+              room.troupe.start("R2", 2 * GAP, room.reader(0));
+              room.troupe.start("stopper", 3 * GAP, (self, lock) -> stopped.stop(SECOND));
+              room.expectedOrder = List.of("R1", "R2", "W");
+            })
+        .runUndisturbed();
+  }
+
+  private interface Cast {
+    void setUp(Room room) throws IOException;
+  }
+
+  private static Simulator simulate(Cast cast) {
+    return Simulator.of(
+        world -> {
+          Room room = new Room(world);
+          cast.setUp(room);
+          room.troupe.finishWith(room::inspect);
+        });
+  }
+
+  /** The truth about who is inside, and whether a writer died there. */
+  private static final class Room {
+    final Troupe<ShmReadWriteLock> troupe;
+    List<String> expectedOrder;
+
+    private final List<String> entries = new ArrayList<>();
+    private final List<SimProcess> readers = new ArrayList<>();
+    private SimProcess writer;
+    private long lastToken;
+
+    Room(World world) {
+      troupe = new Troupe<>(world, file -> ShmReadWriteLock.open(file, "lock"));
+    }
+
+    Troupe.Part<ShmReadWriteLock> reader(long nanos) {
+      return (self, lock) -> {
+        lock.readLock().lock();
+        read(self, lock, nanos);
+      };
+    }
+
+    Troupe.Part<ShmReadWriteLock> writer(long nanos) {
+      return (self, lock) -> {
+        lock.writeLock().lock();
+        write(self, lock, nanos);
+        lock.writeLock().unlock();
+      };
+    }
+
+    void writeIfSoon(SimProcess self, ShmReadWriteLock lock) throws InterruptedException {
+      if (lock.writeLock().tryLock(MICROSECOND, NANOSECONDS)) {
+        write(self, lock, 0);
+        lock.writeLock().unlock();
+      }
+    }
+
+    void downgrade(SimProcess self, ShmReadWriteLock lock) {
+      lock.writeLock().lock();
+      write(self, lock, 2 * MICROSECOND);
+      lock.readLock().lock();
+      readers.add(self);
+      lock.writeLock().unlock();
+      read(self, lock, 2 * MICROSECOND);
+    }
+
+    void enterToWrite(SimProcess self, ShmReadWriteLock lock) {
+      check(readers.stream().allMatch(SimProcess::isKilled), "a writer excludes readers");
+      boolean damaged = enter(self);
+      writer = self;
+      check(lock.fencingToken() > lastToken, "fencing tokens grow");
+      lastToken = lock.fencingToken();
+      checkAbandonment(lock, damaged);
+    }
+
+    void inspect(SimProcess self, ShmReadWriteLock lock) throws Exception {
+      if (expectedOrder != null) {
+        assertThat(entries).isEqualTo(expectedOrder);
+      }
+      reader(0).play(self, lock);
+      writer(PROOF_NANOS).play(self, lock);
+      check(lock.writeLock().tryLock(), "an idle lock can be had at once");
+      lock.writeLock().unlock();
+      long start = troupe.nowNanos();
+      lock.readLock().lock();
+      lock.readLock().unlock();
+      check(troupe.nowNanos() - start <= FAST_READ_NANOS, "an idle lock sends nobody to its queue");
+    }
+
+    private void read(SimProcess self, ShmReadWriteLock lock, long nanos) {
+      readers.add(self);
+      checkAbandonment(lock, enter(self));
+      self.work(nanos);
+      readers.removeIf(self::equals);
+      lock.readLock().unlock();
+    }
+
+    private void write(SimProcess self, ShmReadWriteLock lock, long nanos) {
+      enterToWrite(self, lock);
+      self.work(nanos);
+      writer = null;
+      lock.markRepaired();
+    }
+
+    /** Returns whether a writer died inside and nobody has repaired since. */
+    private boolean enter(SimProcess self) {
+      self.note("is inside");
+      entries.add(self.name());
+      check(writer == null || writer.isKilled(), "nobody enters beside a writer");
+      return writer != null;
+    }
+
+    private void checkAbandonment(ShmReadWriteLock lock, boolean damaged) {
+      boolean abandoned = lock.isAbandoned();
+      check(abandoned || !damaged, "a writer's death is reported");
+      check(!abandoned || troupe.anyKilled(), "no death is invented");
+    }
+  }
+}

@@ -1,0 +1,168 @@
+package io.shmlock.locks.primitives.sim;
+
+import static io.shmlock.locks.primitives.sim.Troupe.GAP;
+import static io.shmlock.locks.primitives.sim.Troupe.MICROSECOND;
+import static io.shmlock.locks.primitives.sim.Troupe.PROOF_NANOS;
+import static io.shmlock.locks.primitives.sim.Troupe.check;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.locks.ShmSemaphore;
+import io.shmlock.sim.Bounds;
+import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.Simulator;
+import io.shmlock.sim.World;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+@Tag("simulation")
+class SemaphoreSimulationTest {
+  @Test
+  void threeShareTwoPermits() {
+    simulate(
+            2,
+            books -> {
+              books.troupe.start("A", 0, books.borrower(2 * MICROSECOND));
+              books.troupe.start("B", 0, books.borrower(2 * MICROSECOND));
+              books.troupe.start("C", MICROSECOND, books.borrower(100));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void oneSleepsUntilTheOnlyPermitIsBack() {
+    Simulator simulator =
+        simulate(
+            1,
+            books -> {
+              books.troupe.start("A", 0, books.borrower(20 * GAP));
+              books.troupe.start("B", GAP, books.borrower(0));
+            });
+    simulator.explore(Bounds.NONE.withKills(2));
+    simulator.random(100, new Bounds(10, 2, 2));
+  }
+
+  @Test
+  void aSurvivorAndTheSlotsNextOccupantBothReclaim() {
+    simulate(
+            3,
+            books -> {
+              books.troupe.start(
+                  "victim",
+                  0,
+                  (self, semaphore) -> {
+                    for (int loan = 0; loan < 3 && semaphore.tryAcquire(); loan++) {
+                      books.lend(self);
+                    }
+                    self.kill();
+                  });
+              books.troupe.start("survivor", GAP, books.borrower(MICROSECOND));
+              books.troupe.startUnopened("successor", GAP, books.borrower(MICROSECOND));
+            })
+        .exploreAll();
+  }
+
+  @Test
+  void postsAndTakesMixWithLoans() {
+    simulate(
+            1,
+            books -> {
+              books.troupe.start("producer", 0, books::postTwo);
+              books.troupe.start("consumer", 0, books::takeIfSoon);
+              books.troupe.start(
+                  "borrower",
+                  0,
+                  (self, semaphore) -> {
+                    int loans = 0;
+                    while (loans < 2 && semaphore.tryAcquire()) {
+                      books.lend(self);
+                      loans++;
+                    }
+                    for (; loans > 0; loans--) {
+                      books.giveBack(self, semaphore);
+                    }
+                  });
+            })
+        .exploreAll();
+  }
+
+  private interface Cast {
+    void setUp(Books books) throws IOException;
+  }
+
+  private static Simulator simulate(int permits, Cast cast) {
+    return Simulator.of(
+        world -> {
+          Books books = new Books(world, permits);
+          cast.setUp(books);
+          books.troupe.finishWith(books::audit);
+        });
+  }
+
+  /** How many permits exist. A post or take that a kill cut short may or may not have counted. */
+  private static final class Books {
+    final Troupe<ShmSemaphore> troupe;
+    private final List<SimProcess> loans = new ArrayList<>();
+    private int atLeast;
+    private int atMost;
+
+    Books(World world, int permits) {
+      troupe = new Troupe<>(world, file -> ShmSemaphore.open(file, "permits", permits));
+      atLeast = permits;
+      atMost = permits;
+    }
+
+    Troupe.Part<ShmSemaphore> borrower(long nanos) {
+      return (self, semaphore) -> {
+        semaphore.acquire();
+        lend(self);
+        self.work(nanos);
+        giveBack(self, semaphore);
+      };
+    }
+
+    void lend(SimProcess self) {
+      self.note("has borrowed");
+      loans.add(self);
+      long living = loans.stream().filter(borrower -> !borrower.isKilled()).count();
+      check(living <= atMost, "no more loans than permits");
+    }
+
+    void giveBack(SimProcess self, ShmSemaphore semaphore) {
+      loans.remove(self);
+      semaphore.release();
+    }
+
+    void postTwo(SimProcess self, ShmSemaphore semaphore) {
+      for (int post = 0; post < 2; post++) {
+        atMost++;
+        semaphore.post();
+        atLeast++;
+        self.work(100);
+      }
+    }
+
+    void takeIfSoon(SimProcess self, ShmSemaphore semaphore) throws InterruptedException {
+      atLeast--;
+      if (semaphore.tryTake(GAP, NANOSECONDS)) {
+        atMost--;
+      } else {
+        atLeast++;
+      }
+      self.note("is done");
+    }
+
+    void audit(SimProcess self, ShmSemaphore semaphore) {
+      self.work(PROOF_NANOS);
+      int available = semaphore.availablePermits();
+      assertThat(available).as("permits at the end").isBetween(atLeast, atMost);
+      for (int loan = 0; loan < available; loan++) {
+        check(semaphore.tryAcquire(), "every available permit can be had");
+      }
+      check(!semaphore.tryAcquire(), "no permit comes back twice");
+    }
+  }
+}
