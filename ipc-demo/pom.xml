@@ -22,5 +22,21 @@
       <groupId>io.shmlock</groupId>
       <artifactId>shmlock-locks</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-ipc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.agrona</groupId>
+      <artifactId>agrona</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.openhft</groupId>
+      <artifactId>chronicle-bytes</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+    </dependency>
   </dependencies>
 </project>

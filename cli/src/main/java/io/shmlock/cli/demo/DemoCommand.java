@@ -19,6 +19,7 @@ import picocli.CommandLine.Spec;
           + " and its credit; the next holder finishes the transfer, and an audit checks every"
           + " account."
     },
+    subcommands = TradingCommand.class,
     footer = {"%nExample:", "  shmlock demo"},
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {

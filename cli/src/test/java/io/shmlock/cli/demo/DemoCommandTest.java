@@ -35,8 +35,38 @@ class DemoCommandTest {
     assertNothingIsLeft(result);
   }
 
+  @Test
+  void tradingLosesAndRepeatsNothingThroughTwoKills() {
+    CommandResult result = CommandResult.run("demo", "trading", "--seconds", "1");
+
+    assertThat(result.err()).isEmpty();
+    assertThat(result.exitCode()).as(result.out()).isZero();
+    assertThat(matches(result, "SIGKILL to (.+),")).containsExactly("the engine", "gateway-1");
+    assertThat(result.out())
+        .containsPattern("failover +\\d+\\.\\d+ ms")
+        .containsPattern("99.9% +\\d+\\.\\d+ ms")
+        .contains("Audit passed", "0 lost, 0 matched twice", "2 fencing tokens");
+    assertNothingIsLeft(result);
+  }
+
+  @Test
+  void anEngineThatMatchesDuplicatesFailsTheAudit() {
+    CommandResult result =
+        CommandResult.run("demo", "trading", "--seconds", "1", "--match-duplicates");
+
+    assertThat(result.err()).isEmpty();
+    assertThat(result.exitCode()).isEqualTo(1);
+    assertThat(result.out()).contains("Audit FAILED").containsPattern("0 lost, [1-9]\\d* matched");
+    assertNothingIsLeft(result);
+  }
+
+  @Test
+  void tradingRefusesAnImpossibleLength() {
+    assertThat(CommandResult.run("demo", "trading", "--seconds", "0").exitCode()).isEqualTo(2);
+  }
+
   private static void assertNothingIsLeft(CommandResult result) {
-    assertThat(Path.of(matches(result, "file +(.+)").get(0)).getParent()).doesNotExist();
+    assertThat(Path.of(matches(result, "files? +(.+shmlock-[^/\\s]+)").get(0))).doesNotExist();
     assertThat(ProcessHandle.current().children()).isEmpty();
   }
 

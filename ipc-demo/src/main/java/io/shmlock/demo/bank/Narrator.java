@@ -1,16 +1,17 @@
 package io.shmlock.demo.bank;
 
 import io.shmlock.demo.process.ChildProcess;
+import io.shmlock.demo.process.Transcript;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.Locale;
 
 /** Everything that the demo prints. */
 final class Narrator {
-  private final PrintWriter out;
+  private final Transcript out;
 
   Narrator(PrintWriter out) {
-    this.out = out;
+    this.out = new Transcript(out);
   }
 
   static String tellerName(int teller) {
@@ -18,19 +19,20 @@ final class Narrator {
   }
 
   void opening(Path file) {
-    say(
+    out.say(
         Ledger.TELLERS
             + " JVMs move money between "
             + Ledger.ACCOUNTS
             + " accounts under one lock.");
-    row("file", file.toString());
-    row("total", dollars(Ledger.OPENING_TOTAL));
+    out.row("file", file.toString());
+    out.row("total", dollars(Ledger.OPENING_TOTAL));
   }
 
   void kill(int number, ChildProcess victim, Transfer transfer) {
-    say("");
-    say("Kill " + number + ": SIGKILL to the holder, " + victim.name() + ", pid " + victim.pid());
-    row(
+    out.say("");
+    out.say(
+        "Kill " + number + ": SIGKILL to the holder, " + victim.name() + ", pid " + victim.pid());
+    out.row(
         "caught",
         (dollars(transfer.amount()) + " taken from account " + transfer.from())
             + (", not yet paid to account " + transfer.to()));
@@ -38,10 +40,10 @@ final class Narrator {
 
   void takeover(Takeover takeover, long delayNanos, Recovery recovery) {
     String delay = String.format(Locale.ROOT, "%.1f ms", delayNanos / 1e6);
-    row(
+    out.row(
         "takeover",
         tellerName(takeover.teller()) + " had the lock " + delay + " later, flagged as abandoned");
-    row(
+    out.row(
         "repair",
         switch (recovery) {
           case REPAIR ->
@@ -56,29 +58,16 @@ final class Narrator {
     String verdict =
         error == 0 ? "exact" : dollars(Math.abs(error)) + (error < 0 ? " short" : " over");
     int rightAccounts = Ledger.ACCOUNTS - audit.wrongAccounts();
-    say("");
-    say(audit.passed() ? "Audit passed" : "Audit FAILED");
-    row("total", dollars(audit.total()) + ", " + verdict);
-    row(
+    out.say("");
+    out.say(audit.passed() ? "Audit passed" : "Audit FAILED");
+    out.row("total", dollars(audit.total()) + ", " + verdict);
+    out.row(
         "accounts",
         (rightAccounts + " of " + Ledger.ACCOUNTS + " match a replay of all ")
-            + (grouped(audit.transfers()) + " transfers"));
+            + (Transcript.grouped(audit.transfers()) + " transfers"));
   }
 
   private static String dollars(long amount) {
-    return "$" + grouped(amount);
-  }
-
-  private static String grouped(long number) {
-    return String.format(Locale.ROOT, "%,d", number);
-  }
-
-  private void row(String label, String text) {
-    say(String.format(Locale.ROOT, "  %-9s %s", label, text));
-  }
-
-  private void say(String line) {
-    out.println(line);
-    out.flush();
+    return "$" + Transcript.grouped(amount);
   }
 }

@@ -1,0 +1,106 @@
+package io.shmlock.demo.trading;
+
+import io.shmlock.demo.process.ParentLink;
+import io.shmlock.locks.ShmLock;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.agrona.concurrent.Agent;
+
+/** One JVM of the system: it warms up, waits for its job's seat, and runs that job's agent. */
+final class Node {
+  /** Said with the time, and answered with the time at which the first order is due. */
+  static final String READY = "ready";
+
+  /** Said with the time, on getting the seat. */
+  static final String SEATED = "seated";
+
+  /** Said with the time, by an engine after its first order. */
+  static final String MATCHING = "matching";
+
+  /** Said by a gateway once all its orders are accepted, and by the reader with what it saw. */
+  static final String DONE = "done";
+
+  /** Do what work there is, and exit. */
+  static final String FINISH = "finish";
+
+  private final ParentLink parent;
+  private final Exchange exchange;
+  private final Tripwire tripwire;
+
+  private Node(ParentLink parent, Exchange exchange, Tripwire tripwire) {
+    this.parent = parent;
+    this.exchange = exchange;
+    this.tripwire = tripwire;
+  }
+
+  /** Takes the job, the {@link Tripwire}'s message, and the {@link Session}. */
+  public static void main(String[] args) throws Exception {
+    ParentLink parent = ParentLink.connect();
+    Session session = Session.parse(List.of(args).subList(2, args.length));
+    Rehearsal.run(session);
+    try (Exchange exchange = Exchange.open(session);
+        Journal journal = new Journal(session)) {
+      new Node(parent, exchange, new Tripwire(parent, Integer.parseInt(args[1])))
+          .serve(args[0], journal);
+    }
+  }
+
+  private void serve(String job, Journal journal) throws InterruptedException {
+    ShmLock seat = exchange.seat(job);
+    announce(READY);
+    long startNanos = Long.parseLong(parent.readLine());
+    seat.lock(); // A spare sleeps here until the holder is provably dead.
+    try {
+      seat.markRepaired(); // All state changes by transactions, so a death leaves nothing to mend.
+      announce(SEATED);
+      switch (job) {
+        case Engine.JOB -> runEngine(journal, seat.fencingToken());
+        case MarketDataReader.JOB -> runReader();
+        default -> runGateway(Gateway.idOf(job), startNanos);
+      }
+    } finally {
+      seat.unlock();
+    }
+  }
+
+  private void runEngine(Journal journal, long token) {
+    AtomicInteger orders = new AtomicInteger();
+    Runnable afterEachOrder =
+        () -> {
+          if (orders.incrementAndGet() == 1) {
+            announce(MATCHING);
+          }
+          tripwire.check(orders.get());
+        };
+    run(new Engine(exchange, journal, token, afterEachOrder));
+  }
+
+  private void runGateway(int id, long startNanos) {
+    run(
+        new Gateway(
+            exchange,
+            id,
+            startNanos,
+            accepted -> {
+              tripwire.check(accepted);
+              if (accepted == exchange.session().ordersEach()) {
+                parent.send(DONE);
+              }
+            }));
+  }
+
+  private void runReader() {
+    MarketDataReader reader = new MarketDataReader(exchange);
+    run(reader);
+    parent.send(
+        DONE + " " + reader.quotes() + " " + reader.last().bid() + " " + reader.last().ask());
+  }
+
+  private void run(Agent agent) {
+    new DutyCycle(agent, parent::hasLine).run();
+  }
+
+  private void announce(String word) {
+    parent.send(word + " " + System.nanoTime());
+  }
+}
