@@ -2,6 +2,7 @@
 @SuppressWarnings({"module", "requires-automatic"})
 module io.shmlock.shm {
   requires com.sun.jna;
+  requires jdk.unsupported;
   requires transitive org.jspecify;
 
   exports io.shmlock.shm;

@@ -3,8 +3,8 @@ package io.shmlock.locks.internal;
 import static io.shmlock.locks.internal.WatcherWord.ASLEEP;
 import static io.shmlock.locks.internal.WatcherWord.HEIR;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.SlotSet;
 import io.shmlock.shm.internal.Wait;
@@ -33,7 +33,7 @@ import io.shmlock.shm.internal.Wait;
 
 /** The default algorithm. */
 final class AdaptiveLock extends BargingAdmission {
-  private static final long TURN_ACQUISITIONS = 1 << 14;
+  private static final long TURN_ACQUISITIONS = 1 << 15;
   private static final long TURN_NANOS = 1_000_000;
 
   /** A lock is hot if it is taken more often than once in this time. */
@@ -49,22 +49,22 @@ final class AdaptiveLock extends BargingAdmission {
   /** A watcher that should act, and has not for this long, is replaced. */
   private static final long LAPSE_NANOS = 4_000_000;
 
-  private final Memory memory;
-  private final long watcherOffset;
+  private static final long LONG_WAIT_NANOS = 20_000_000;
+
+  private final Block words;
   private final SlotSet waiters;
   private final int slot;
 
   AdaptiveLock(Member member, long body, OwnerWord owner) {
     super(member, body, owner);
-    memory = member.memory();
-    watcherOffset = body + LockLayout.SUMMONS;
+    words = member.memory().block(body);
     waiters = new SlotSet(member, body + LockLayout.SLOT_BITS);
     slot = member.slot();
   }
 
   @Override
   public void released() {
-    long watcher = memory.getLongAcquire(watcherOffset);
+    long watcher = words.getAcquire(LockLayout.SUMMONS);
     if (!WatcherWord.isVacant(watcher)
         && (WatcherWord.has(watcher, ASLEEP | HEIR) || isEndOfTurn())) {
       summon(watcher);
@@ -89,15 +89,16 @@ final class AdaptiveLock extends BargingAdmission {
     if (takeAsNewcomer(wait)) {
       return true;
     }
+    boolean taken = false;
     try {
-      while (sleepUntilWatcher(wait)) {
-        if (watch(wait)) {
-          return true;
-        }
+      while (!taken && sleepUntilWatcher(wait)) {
+        taken = watch(wait);
       }
-      return false;
+      return taken;
     } finally {
-      leave();
+      // A process that is woken may displace the one that woke it, so a holder leaves that to its
+      // release. But if holds are long, the successor should be watching for this holder's death.
+      leave(taken && wait.elapsedNanos() < LONG_WAIT_NANOS ? ASLEEP : 0);
     }
   }
 
@@ -138,7 +139,7 @@ final class AdaptiveLock extends BargingAdmission {
     while (!wait.isOver()) {
       int rings = wait.rings();
       waiters.add(slot); // Before the load below; leave() does the two in the other order.
-      long watcher = memory.getLongVolatile(watcherOffset);
+      long watcher = words.getVolatile(LockLayout.SUMMONS);
       if (WatcherWord.slot(watcher) == slot) {
         return true;
       }
@@ -151,8 +152,9 @@ final class AdaptiveLock extends BargingAdmission {
       if (isGone(watcher) || (due && wait.elapsedNanos() - seenAtNanos >= LAPSE_NANOS)) {
         replace(watcher);
       } else {
-        long limit = due ? LAPSE_NANOS : Wait.MAX_SLEEP_NANOS;
-        wait.sleep(rings, Participant.in(word), limit);
+        // An awake watcher notices a death itself.
+        long watched = due ? Participant.NOBODY : Participant.in(word);
+        wait.sleep(rings, watched, due ? LAPSE_NANOS : Wait.MAX_SLEEP_NANOS);
       }
     }
     return false;
@@ -178,7 +180,7 @@ final class AdaptiveLock extends BargingAdmission {
     while (true) {
       wait.spin(pause);
       int rings = wait.rings();
-      long watcher = memory.getLongVolatile(watcherOffset);
+      long watcher = words.getVolatile(LockLayout.SUMMONS);
       if (WatcherWord.slot(watcher) != slot) {
         return false;
       }
@@ -219,28 +221,30 @@ final class AdaptiveLock extends BargingAdmission {
   }
 
   /** Stops waiting and, if this slot is the watcher, names the next. */
-  private void leave() {
+  private void leave(long successorFlags) {
     waiters.remove(slot);
     int leaving = slot;
-    long watcher = memory.getLongVolatile(watcherOffset);
+    long watcher = words.getVolatile(LockLayout.SUMMONS);
     while (WatcherWord.slot(watcher) == leaving) {
       int next = waiters.nextLivingAfter(slot);
       if (next == SlotSet.NONE && leaving == SlotSet.NONE) {
         return;
       }
-      if (change(watcher, WatcherWord.naming(watcher, next))) {
+      if (change(watcher, WatcherWord.naming(watcher, next) | successorFlags)) {
         if (next != SlotSet.NONE && waiters.contains(next)) {
-          ring(next);
+          if (successorFlags != ASLEEP) {
+            ring(next);
+          }
           return;
         }
         leaving = next; // It left meanwhile; or there was none, and one may have come meanwhile.
       }
-      watcher = memory.getLongVolatile(watcherOffset);
+      watcher = words.getVolatile(LockLayout.SUMMONS);
     }
   }
 
   private boolean change(long watcher, long next) {
-    return memory.compareAndSetLong(watcherOffset, watcher, next);
+    return words.compareAndSet(LockLayout.SUMMONS, watcher, next);
   }
 
   private void ring(int other) {

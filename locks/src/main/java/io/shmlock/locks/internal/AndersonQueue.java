@@ -1,5 +1,6 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Wait;
@@ -17,20 +18,20 @@ import io.shmlock.shm.internal.Wait;
 /** Anderson's array lock. */
 final class AndersonQueue implements Queue {
   private final Memory memory;
-  private final long nextPlace;
+  private final Block door;
   private final long flags;
   private final int flagCount;
 
   AndersonQueue(Member member, long body) {
     memory = member.memory();
     flagCount = member.slots().size();
-    nextPlace = body + LockLayout.door(flagCount) + LockLayout.PLACES;
+    door = memory.block(body + LockLayout.door(flagCount));
     flags = body + LockLayout.cells(flagCount);
   }
 
   @Override
   public long join() {
-    return memory.getAndAddLong(nextPlace, 1);
+    return door.getAndAdd(LockLayout.PLACES, 1);
   }
 
   @Override
@@ -53,6 +54,9 @@ final class AndersonQueue implements Queue {
   }
 
   private long flag(long place) {
-    return flags + (long) (((int) place & Integer.MAX_VALUE) % flagCount) * LockLayout.LINE;
+    int number = (int) place & Integer.MAX_VALUE;
+    // A mask gives the same where it applies, and is several times quicker than a division.
+    int index = Integer.bitCount(flagCount) == 1 ? number & (flagCount - 1) : number % flagCount;
+    return flags + (long) index * LockLayout.LINE;
   }
 }

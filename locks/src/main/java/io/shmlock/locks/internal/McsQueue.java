@@ -1,5 +1,6 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Wait;
@@ -24,63 +25,60 @@ final class McsQueue implements Queue {
 
   private final Member member;
   private final Memory memory;
-  private final long tail;
-  private final long lastPlace;
+  private final Block door;
   private final long nodes;
   private final long self;
-  private final long node;
+  private final Block node;
   private boolean first;
 
   McsQueue(Member member, long body) {
     this.member = member;
     memory = member.memory();
-    long door = body + LockLayout.door(member.slots().size());
-    tail = door + LockLayout.TAIL;
-    lastPlace = door + LockLayout.PLACES;
+    door = memory.block(body + LockLayout.door(member.slots().size()));
     nodes = body + LockLayout.cells(member.slots().size());
     self = 2L * member.slot() + 1;
-    node = nodeOf(self);
+    node = memory.block(nodeOf(self));
   }
 
   @Override
   public long join() {
-    memory.putLong(node + LockLayout.NEXT, NO_NODE); // Published by the swap.
-    long predecessor = memory.getAndSetLong(tail, self);
+    node.put(LockLayout.NEXT, NO_NODE); // Published by the swap.
+    long predecessor = door.getAndSet(LockLayout.TAIL, self);
     if (isNode(predecessor)) {
       memory.putLongRelease(nodeOf(predecessor) + LockLayout.NEXT, self);
       first = false;
     } else {
-      long last = memory.getLongVolatile(lastPlace);
+      long last = door.getVolatile(LockLayout.PLACES);
       first = predecessor == emptyAfter(last);
       if (first) {
         return last;
       }
     }
-    return memory.getAndAddLong(lastPlace, 1) + 1;
+    return door.getAndAdd(LockLayout.PLACES, 1) + 1;
   }
 
   @Override
   public boolean hasTurn(long place) {
-    return first || memory.getLongAcquire(node + LockLayout.GRANT) == place;
+    return first || node.getAcquire(LockLayout.GRANT) == place;
   }
 
   @Override
   public void spin(Wait wait, long place, long nanos) {
-    long grant = memory.getLongAcquire(node + LockLayout.GRANT);
+    long grant = node.getAcquire(LockLayout.GRANT);
     if (!first && grant != place) {
-      wait.spinWhile(node + LockLayout.GRANT, grant, nanos);
+      wait.spinWhile(nodeOf(self) + LockLayout.GRANT, grant, nanos);
     }
   }
 
   @Override
   public void passTurn(long place) {
-    long successor = memory.getLongAcquire(node + LockLayout.NEXT);
+    long successor = node.getAcquire(LockLayout.NEXT);
     if (successor == NO_NODE) {
-      if (memory.compareAndSetLong(tail, self, emptyAfter(place))) {
+      if (door.compareAndSet(LockLayout.TAIL, self, emptyAfter(place))) {
         return;
       }
-      member.waiting().spinWhile(node + LockLayout.NEXT, NO_NODE, LINK_NANOS);
-      successor = memory.getLongAcquire(node + LockLayout.NEXT);
+      member.waiting().spinWhile(nodeOf(self) + LockLayout.NEXT, NO_NODE, LINK_NANOS);
+      successor = node.getAcquire(LockLayout.NEXT);
     }
     if (isNode(successor)) {
       // Not before the owner word's release.

@@ -36,6 +36,7 @@ public final class Mutex implements Attachment {
   // The thread is not cleared on release, since storing a reference costs a collector barrier. It
   // counts only while holds is not 0, and a release store of holds publishes it.
   private @Nullable Thread thread;
+  private long threadTag;
   private volatile int holds;
 
   /** Holds that a failed wait for a condition could not restore. Their unlocks do nothing. */
@@ -90,10 +91,11 @@ public final class Mutex implements Attachment {
     if (outcome != Outcome.SUCCEEDED || member.isClosed()) {
       return fail(outcome);
     }
-    owner.stamp(Threads.currentId());
     if (thread != Thread.currentThread()) {
       thread = Thread.currentThread();
+      threadTag = (Threads.currentId() << Participant.SLOT_BITS) | member.slot();
     }
+    owner.stamp(threadTag);
     HOLDS.lazySet(this, 1);
     return Outcome.SUCCEEDED;
   }

@@ -1,7 +1,7 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
 
 /*
@@ -30,14 +30,14 @@ final class OwnerWord {
   private static final long RESERVED = 1L << 61;
 
   private final Member member;
-  private final Memory memory;
+  private final Block words;
   private final long body;
   private final long self;
 
   OwnerWord(Member member, long body) {
     this.member = member;
     this.body = body;
-    memory = member.memory();
+    words = member.memory().block(body);
     self = member.id();
   }
 
@@ -58,7 +58,7 @@ final class OwnerWord {
   }
 
   long read() {
-    return memory.getLongVolatile(offset());
+    return words.getVolatile(LockLayout.OWNER);
   }
 
   /** Whether the word is free or names the dead. May ask the kernel. */
@@ -68,7 +68,7 @@ final class OwnerWord {
 
   /** One CAS, which succeeds if the lock is free, sound and not reserved. */
   boolean takeIfClean() {
-    return memory.compareAndSetLong(offset(), FREE, self);
+    return words.compareAndSet(LockLayout.OWNER, FREE, self);
   }
 
   /** Takes the lock if it is free, reserved or not, or if its holder is provably dead. */
@@ -86,9 +86,9 @@ final class OwnerWord {
   /** Takes the lock if the word still has this value, which must be an available one. */
   boolean take(long word) {
     if (isFree(word)) {
-      return memory.compareAndSetLong(offset(), word, self | (word & ABANDONED));
+      return words.compareAndSet(LockLayout.OWNER, word, self | (word & ABANDONED));
     }
-    if (!memory.compareAndSetLong(offset(), word, self | ABANDONED)) {
+    if (!words.compareAndSet(LockLayout.OWNER, word, self | ABANDONED)) {
       return false;
     }
     countRecovery();
@@ -96,40 +96,39 @@ final class OwnerWord {
   }
 
   /** Counts an acquisition and shows the holder's thread. For the holder. */
-  void stamp(long threadId) {
-    memory.putLong(body + LockLayout.THREAD, threadId << Participant.SLOT_BITS | member.slot());
-    long count = body + LockLayout.ACQUISITIONS;
+  void stamp(long threadTag) {
+    words.put(LockLayout.THREAD, threadTag);
     // Not plain: a compiler could put that off until after the token was used, and a kill lose it.
-    memory.putLongRelease(count, memory.getLong(count) + 1);
+    words.putRelease(LockLayout.ACQUISITIONS, words.get(LockLayout.ACQUISITIONS) + 1);
   }
 
   long acquisitions() {
-    return memory.getLongAcquire(body + LockLayout.ACQUISITIONS);
+    return words.getAcquire(LockLayout.ACQUISITIONS);
   }
 
   long recoveries() {
-    return memory.getLongAcquire(body + LockLayout.RECOVERIES);
+    return words.getAcquire(LockLayout.RECOVERIES);
   }
 
   void markRepaired() {
-    memory.putLongRelease(offset(), self);
+    words.putRelease(LockLayout.OWNER, self);
   }
 
   /** Marks the held lock as a holder's death would. */
   void markAbandoned() {
-    memory.putLongRelease(offset(), self | ABANDONED);
+    words.putRelease(LockLayout.OWNER, self | ABANDONED);
     countRecovery();
   }
 
   void release() {
-    memory.putLongRelease(offset(), memory.getLong(offset()) & ABANDONED);
+    words.putRelease(LockLayout.OWNER, words.get(LockLayout.OWNER) & ABANDONED);
   }
 
   /** Releases by CAS, for a participant that may have left, and so may have been relieved. */
   void backOut() {
     long word = read();
     if (Participant.in(word) == self) {
-      memory.compareAndSetLong(offset(), word, word & ABANDONED);
+      words.compareAndSet(LockLayout.OWNER, word, word & ABANDONED);
     }
   }
 
@@ -137,7 +136,7 @@ final class OwnerWord {
   void reserve() {
     long word = read();
     if (isFree(word)) {
-      memory.compareAndSetLong(offset(), word, word | RESERVED);
+      words.compareAndSet(LockLayout.OWNER, word, word | RESERVED);
     }
   }
 
@@ -146,6 +145,6 @@ final class OwnerWord {
   }
 
   private void countRecovery() {
-    memory.getAndAddLong(body + LockLayout.RECOVERIES, 1);
+    words.getAndAdd(LockLayout.RECOVERIES, 1);
   }
 }

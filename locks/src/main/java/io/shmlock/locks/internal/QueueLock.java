@@ -29,10 +29,14 @@ final class QueueLock implements Admission {
   /** How long a waiter reads only the queue's own word before it looks at anything else. */
   private static final long SPIN_NANOS = 4_000;
 
-  /** How long a waiter near the front stays awake: longer than waking the one ahead takes. */
-  private static final long FRONT_NANOS = 100_000;
+  /** How long the second in a short queue stays awake: longer than waking the first takes. */
+  private static final long SECOND_NANOS = 60_000;
 
-  private static final int FRONT_PLACES = 1;
+  /** How long a waiter that was woken one turn early does. The first may need its processor. */
+  private static final long EARLY_NANOS = 10_000;
+
+  /** Far back, the first sleep watches nobody and outlasts the kernel's tick, so it is cheaper. */
+  private static final long FAR_SLEEP_NANOS = 8_000_000;
 
   private final Member member;
   private final long body;
@@ -155,17 +159,16 @@ final class QueueLock implements Admission {
       return true;
     }
     try {
-      long awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
+      long awakeUntilNanos = wait.elapsedNanos() + SECOND_NANOS;
       while (!takeInOrder(tuning)) {
         if (wait.isOver()) {
           return false;
         }
-        boolean near = records.aheadCount() <= FRONT_PLACES;
+        boolean near = records.aheadCount() <= 1;
         if (wait.hasIdler() || (near && wait.elapsedNanos() < awakeUntilNanos)) {
           if (spinForTurn(wait)) {
             return true;
           }
-          yieldUnlessIdling(wait);
           continue;
         }
         int rings = wait.rings();
@@ -173,9 +176,13 @@ final class QueueLock implements Admission {
         if (takeInOrder(tuning)) {
           break;
         }
-        wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
+        if (!near && wait.elapsedNanos() < FAR_SLEEP_NANOS) {
+          wait.sleep(rings, Participant.NOBODY, FAR_SLEEP_NANOS);
+        } else {
+          wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
+        }
         if (wait.rings() != rings && !wait.isOver()) {
-          awakeUntilNanos = wait.elapsedNanos() + FRONT_NANOS;
+          awakeUntilNanos = wait.elapsedNanos() + EARLY_NANOS;
         }
       }
       return true;
@@ -204,12 +211,6 @@ final class QueueLock implements Admission {
   private long awaitedWord() {
     long word = owner.read();
     return OwnerWord.isFree(word) ? ~word : word;
-  }
-
-  private void yieldUnlessIdling(Wait wait) {
-    if (!wait.hasIdler()) {
-      member.waiting().yieldProcessor(); // The one ahead may be waiting for this processor.
-    }
   }
 
   private boolean takeInOrder(Tuning tuning) {
@@ -246,10 +247,15 @@ final class QueueLock implements Admission {
     }
   }
 
+  /** Wakes the second too, so that its wake-up overlaps the hold of the first. */
   private void wakeEarliest() {
     int next = records.earliestSlot(place);
     if (next != SlotSet.NONE) {
       sleepers.wake(next);
+      int second = records.earliestSlotBut(next, place);
+      if (second != SlotSet.NONE) {
+        sleepers.wake(second);
+      }
     }
     sleepers.settle();
   }

@@ -1,5 +1,6 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
@@ -32,7 +33,7 @@ final class QueueRecords {
   private final Memory memory;
   private final SlotRange users;
   private final long records;
-  private final long own;
+  private final Block own;
   private long who;
   private int aheadCount;
   private boolean exclusiveAhead;
@@ -43,29 +44,29 @@ final class QueueRecords {
     users = LockLayout.users(memory, member.slots(), body);
     users.include(member.slot());
     records = body + LockLayout.records(member.slots().size());
-    own = record(member.slot());
+    own = memory.block(record(member.slot()));
     who = member.id();
   }
 
   /** Shows that this slot is about to join. The atomic step of joining publishes the store. */
   void beginJoining(Mode mode) {
     who = (who & ~(PLACED | SHARED)) + ATTEMPT + (mode == Mode.SHARED ? SHARED : 0);
-    memory.putLong(own + LockLayout.WHO, who);
+    own.put(LockLayout.WHO, who);
   }
 
   /** Shows the place, unless this slot has been passed over meanwhile. */
   void showPlace(long place) {
-    memory.putLong(own + LockLayout.PLACE, place); // Published by the CAS.
-    memory.compareAndSetLong(own + LockLayout.WHO, who, who | PLACED);
+    own.put(LockLayout.PLACE, place); // Published by the CAS.
+    own.compareAndSet(LockLayout.WHO, who, who | PLACED);
     who |= PLACED;
   }
 
   boolean wasPassedOver() {
-    return memory.getLongAcquire(own + LockLayout.WHO) != who;
+    return own.getAcquire(LockLayout.WHO) != who;
   }
 
   void erase() {
-    memory.putLongRelease(own + LockLayout.WHO, NONE);
+    own.putRelease(LockLayout.WHO, NONE);
   }
 
   /** Erases another's record, if it has not changed. */
@@ -89,11 +90,15 @@ final class QueueRecords {
    * may ask.
    */
   int earliestSlot(long nearPlace) {
+    return earliestSlotBut(SlotSet.NONE, nearPlace);
+  }
+
+  int earliestSlotBut(int ignored, long nearPlace) {
     while (true) {
       long earliest = NONE;
       long earliestPlace = nearPlace + Long.MAX_VALUE / 2;
       for (int slot = 0, end = users.end(); slot < end; slot++) {
-        long other = whoIn(slot);
+        long other = slot == ignored ? NONE : whoIn(slot);
         if ((other & PLACED) != 0 && placeIn(slot) - earliestPlace < 0) {
           earliest = other;
           earliestPlace = placeIn(slot);

@@ -1,7 +1,7 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Wait;
 
 /*
@@ -16,31 +16,31 @@ final class TicketQueue implements Queue {
   static final long NO_BACKOFF = 0;
   static final long PAUSE_PER_PLACE_NANOS = 50;
 
-  private final Memory memory;
-  private final long nextTicket;
+  private final Block door;
+  private final Block words;
   private final long nowServing;
   private final long pausePerPlaceNanos;
 
   TicketQueue(Member member, long body, long pausePerPlaceNanos) {
     this.pausePerPlaceNanos = pausePerPlaceNanos;
-    memory = member.memory();
-    nextTicket = body + LockLayout.door(member.slots().size()) + LockLayout.PLACES;
+    door = member.memory().block(body + LockLayout.door(member.slots().size()));
+    words = member.memory().block(body);
     nowServing = body + LockLayout.NOW_SERVING;
   }
 
   @Override
   public long join() {
-    return memory.getAndAddLong(nextTicket, 1);
+    return door.getAndAdd(LockLayout.PLACES, 1);
   }
 
   @Override
   public boolean hasTurn(long ticket) {
-    return memory.getLongAcquire(nowServing) == ticket;
+    return words.getAcquire(LockLayout.NOW_SERVING) == ticket;
   }
 
   @Override
   public void spin(Wait wait, long ticket, long nanos) {
-    long serving = memory.getLongAcquire(nowServing);
+    long serving = words.getAcquire(LockLayout.NOW_SERVING);
     long ahead = ticket - serving; // A difference, so that it is right across wrap-around.
     if (ahead == 0) {
       return;
@@ -54,6 +54,6 @@ final class TicketQueue implements Queue {
 
   @Override
   public void passTurn(long ticket) {
-    memory.putLongRelease(nowServing, ticket + 1); // Not before the owner word's release.
+    words.putRelease(LockLayout.NOW_SERVING, ticket + 1); // Not before the owner word's release.
   }
 }

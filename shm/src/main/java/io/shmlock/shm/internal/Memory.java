@@ -62,6 +62,11 @@ public interface Memory {
     putBytes(offset, bytes, 0, length);
   }
 
+  /** The words from this offset, of which the caller uses only those within its own object. */
+  default Block block(long offset) {
+    return ForwardingBlock.of(this, offset);
+  }
+
   /** A little-endian view of a range, which keeps the memory mapped for as long as it lives. */
   ByteBuffer slice(long offset, int length);
 }

@@ -14,6 +14,7 @@ public final class Sleepers {
   private final Memory memory;
   private final long body;
   private final long summons;
+  private final Block summonsWord;
   private final SlotSet slots;
 
   /** Uses the word at {@code summons} and the bits that follow it. */
@@ -22,6 +23,7 @@ public final class Sleepers {
     this.body = body;
     this.summons = summons;
     memory = member.memory();
+    summonsWord = memory.block(summons);
     slots = new SlotSet(member, summons + Long.BYTES);
   }
 
@@ -39,7 +41,7 @@ public final class Sleepers {
 
   /** No fence: a release may miss a sleeper that is just announcing itself. */
   public boolean mayExist() {
-    return memory.getLongAcquire(summons) != 0;
+    return summonsWord.getAcquire(0) != 0;
   }
 
   /** Wakes the slot if it has asked for that. */

@@ -143,7 +143,9 @@ public final class Wait implements AutoCloseable {
     long nanos = Math.min(limitNanos, remainingNanos());
     list();
     if (idler == null) {
-      member().bells().sleep(bell(), rings, watched, nanos);
+      // Watching doubles the cost of a sleep, and would shorten a short one by little.
+      long alarm = nanos <= MIN_SLEEP_NANOS ? Participant.NOBODY : watched;
+      member().bells().sleep(bell(), rings, alarm, nanos);
       return;
     }
     Waiting waiting = member().waiting();

@@ -1,11 +1,13 @@
 package io.shmlock.shm.internal.linux;
 
 import com.sun.jna.Pointer;
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Memory;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
@@ -13,13 +15,11 @@ import java.nio.ByteOrder;
  * A mapping of the whole file. It is never unmapped by hand, since a thread may still touch it: the
  * collector does that once the buffer and every slice of it are unreachable.
  */
-record MappedMemory(ByteBuffer buffer, long address) implements Memory {
+record MappedMemory(ByteBuffer buffer, long address, long lastLong) implements Memory {
   static final int READ_ONLY = 1;
   static final int READ_WRITE = 3;
 
   private static final Cleaner UNMAPPER = Cleaner.create();
-  private static final VarHandle LONGS =
-      MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final VarHandle INTS =
       MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
 
@@ -27,52 +27,67 @@ record MappedMemory(ByteBuffer buffer, long address) implements Memory {
     long address = file.map(length, protection);
     ByteBuffer buffer = new Pointer(address).getByteBuffer(0, length);
     UNMAPPER.register(buffer, () -> Syscall.MUNMAP.call(address, length));
-    return new MappedMemory(buffer, address);
+    return new MappedMemory(buffer, address, length - Long.BYTES);
   }
 
   @Override
   public long getLong(long offset) {
-    return (long) LONGS.get(buffer, (int) offset);
+    long result = RawLongs.get(addressOf(offset));
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
   public long getLongAcquire(long offset) {
-    return (long) LONGS.getAcquire(buffer, (int) offset);
+    long result = RawLongs.getAcquire(addressOf(offset));
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
   public long getLongVolatile(long offset) {
-    return (long) LONGS.getVolatile(buffer, (int) offset);
+    long result = RawLongs.getVolatile(addressOf(offset));
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
   public void putLong(long offset, long value) {
-    LONGS.set(buffer, (int) offset, value);
+    RawLongs.set(addressOf(offset), value);
+    Reference.reachabilityFence(this);
   }
 
   @Override
   public void putLongRelease(long offset, long value) {
-    LONGS.setRelease(buffer, (int) offset, value);
+    RawLongs.setRelease(addressOf(offset), value);
+    Reference.reachabilityFence(this);
   }
 
   @Override
   public void putLongVolatile(long offset, long value) {
-    LONGS.setVolatile(buffer, (int) offset, value);
+    RawLongs.setVolatile(addressOf(offset), value);
+    Reference.reachabilityFence(this);
   }
 
   @Override
   public boolean compareAndSetLong(long offset, long expected, long value) {
-    return LONGS.compareAndSet(buffer, (int) offset, expected, value);
+    boolean result = RawLongs.compareAndSet(addressOf(offset), expected, value);
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
   public long getAndAddLong(long offset, long delta) {
-    return (long) LONGS.getAndAdd(buffer, (int) offset, delta);
+    long result = RawLongs.getAndAdd(addressOf(offset), delta);
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
   public long getAndSetLong(long offset, long value) {
-    return (long) LONGS.getAndSet(buffer, (int) offset, value);
+    long result = RawLongs.getAndSet(addressOf(offset), value);
+    Reference.reachabilityFence(this);
+    return result;
   }
 
   @Override
@@ -143,5 +158,17 @@ record MappedMemory(ByteBuffer buffer, long address) implements Memory {
   @Override
   public ByteBuffer slice(long offset, int length) {
     return buffer.slice((int) offset, length).order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  @Override
+  public Block block(long offset) {
+    return new MappedBlock(this, addressOf(offset));
+  }
+
+  private long addressOf(long offset) {
+    if ((offset | (lastLong - offset)) < 0) {
+      throw new IndexOutOfBoundsException(offset);
+    }
+    return address + offset;
   }
 }

@@ -1,0 +1,143 @@
+package io.shmlock.shm.internal.linux;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.VarHandle;
+import java.lang.invoke.VarHandle.AccessMode;
+import java.lang.reflect.Field;
+
+/*
+ * A VarHandle on a ByteBuffer loads and checks five of the buffer's fields again after every fence,
+ * which on the lock's fast path costs more than the CAS does. These handles take a bare address, and
+ * compile to the one instruction. Neither source needs a JVM flag: the foreign memory API from Java 22,
+ * and before that sun.misc.Unsafe, which later releases warn of. Both are reached by reflection,
+ * since the source is Java 17.
+ */
+
+/** Unchecked 64-bit accesses, in the processor's byte order. The caller checks the address. */
+final class RawLongs {
+  private static final int FIRST_WITH_FOREIGN_API = 22;
+
+  private static final MethodHandle GET = find(AccessMode.GET, "getLong");
+  private static final MethodHandle GET_ACQUIRE = find(AccessMode.GET_ACQUIRE, "getLongVolatile");
+  private static final MethodHandle GET_VOLATILE = find(AccessMode.GET_VOLATILE, "getLongVolatile");
+  private static final MethodHandle SET = find(AccessMode.SET, "putLong");
+  private static final MethodHandle SET_RELEASE = find(AccessMode.SET_RELEASE, "putOrderedLong");
+  private static final MethodHandle SET_VOLATILE = find(AccessMode.SET_VOLATILE, "putLongVolatile");
+  private static final MethodHandle COMPARE_AND_SET =
+      find(AccessMode.COMPARE_AND_SET, "compareAndSwapLong");
+  private static final MethodHandle GET_AND_ADD = find(AccessMode.GET_AND_ADD, "getAndAddLong");
+  private static final MethodHandle GET_AND_SET = find(AccessMode.GET_AND_SET, "getAndSetLong");
+
+  private RawLongs() {}
+
+  static long get(long address) {
+    return load(GET, address);
+  }
+
+  static long getAcquire(long address) {
+    return load(GET_ACQUIRE, address);
+  }
+
+  static long getVolatile(long address) {
+    return load(GET_VOLATILE, address);
+  }
+
+  static void set(long address, long value) {
+    store(SET, address, value);
+  }
+
+  static void setRelease(long address, long value) {
+    store(SET_RELEASE, address, value);
+  }
+
+  static void setVolatile(long address, long value) {
+    store(SET_VOLATILE, address, value);
+  }
+
+  static long getAndAdd(long address, long delta) {
+    return update(GET_AND_ADD, address, delta);
+  }
+
+  static long getAndSet(long address, long value) {
+    return update(GET_AND_SET, address, value);
+  }
+
+  static boolean compareAndSet(long address, long expected, long value) {
+    try {
+      return (boolean) COMPARE_AND_SET.invokeExact(address, expected, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static long load(MethodHandle handle, long address) {
+    try {
+      return (long) handle.invokeExact(address);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static void store(MethodHandle handle, long address, long value) {
+    try {
+      handle.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static long update(MethodHandle handle, long address, long value) {
+    try {
+      return (long) handle.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static RuntimeException unchecked(Throwable thrown) {
+    if (thrown instanceof Error error) {
+      throw error;
+    }
+    return thrown instanceof RuntimeException known ? known : new IllegalStateException(thrown);
+  }
+
+  private static MethodHandle find(AccessMode mode, String unsafeName) {
+    try {
+      return Runtime.version().feature() >= FIRST_WITH_FOREIGN_API
+          ? fromForeignApi(mode)
+          : fromUnsafe(mode, unsafeName);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  private static MethodHandle fromForeignApi(AccessMode mode) throws Throwable {
+    Class<?> segment = Class.forName("java.lang.foreign.MemorySegment");
+    Class<?> layout = Class.forName("java.lang.foreign.ValueLayout");
+    Object everything =
+        MethodHandles.lookup()
+            .findVirtual(segment, "reinterpret", methodType(segment, long.class))
+            .invoke(segment.getField("NULL").get(null), Long.MAX_VALUE);
+    boolean plain = mode == AccessMode.GET || mode == AccessMode.SET;
+    Object longs = layout.getField(plain ? "JAVA_LONG_UNALIGNED" : "JAVA_LONG").get(null);
+    VarHandle handle = (VarHandle) layout.getMethod("varHandle").invoke(longs);
+    return MethodHandles.insertArguments(handle.toMethodHandle(mode), 0, everything);
+  }
+
+  private static MethodHandle fromUnsafe(AccessMode mode, String name) throws Throwable {
+    Class<?> unsafe = Class.forName("sun.misc.Unsafe");
+    Field instance = unsafe.getDeclaredField("theUnsafe");
+    instance.setAccessible(true);
+    MethodType type =
+        MethodHandles.arrayElementVarHandle(long[].class)
+            .accessModeType(mode)
+            .changeParameterType(0, Object.class)
+            .changeParameterType(1, long.class);
+    MethodHandle method = MethodHandles.lookup().findVirtual(unsafe, name, type);
+    return MethodHandles.insertArguments(method, 0, instance.get(null), null);
+  }
+}
