@@ -89,6 +89,16 @@ public final class Crew implements AutoCloseable {
     return Replies.numbers(worker, "pace")[0] / 1000.0;
   }
 
+  /** Returns how long the workers' compilers have been at work, in all. For JVMs only. */
+  public Duration compileTime() throws IOException, InterruptedException {
+    long millis = 0;
+    for (ChildProcess worker : workers) {
+      worker.send("compiled 0");
+      millis += Replies.numbers(worker, "compiled")[0];
+    }
+    return Duration.ofMillis(millis);
+  }
+
   /** Runs a round in which the workers read no clock. */
   public Round run(int workSteps, Duration length) throws IOException, InterruptedException {
     return round("run " + workSteps, length);

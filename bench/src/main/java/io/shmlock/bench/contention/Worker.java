@@ -19,6 +19,7 @@ import java.util.List;
  * time STEPS    the same, recording every wait
  * probe STEPS   as run, then "usage BYTES USER_TICKS SYSTEM_TICKS SLEEPS" (Java only)
  * pace 0        "pace PICOSECONDS", for one step of work
+ * compiled 0    "compiled MILLISECONDS", spent in the JIT so far (Java only)
  * </pre>
  */
 public final class Worker {
@@ -66,6 +67,9 @@ public final class Worker {
         case "time" -> announced(() -> timeRound(steps));
         case "probe" -> probeRound(steps);
         case "pace" -> parent.send("pace " + work.picosPerStep());
+        case "compiled" ->
+            parent.send(
+                "compiled " + ManagementFactory.getCompilationMXBean().getTotalCompilationTime());
         default -> throw new IllegalArgumentException("Unknown command: " + line);
       }
     }

@@ -11,6 +11,12 @@ import java.util.List;
  */
 final class WarmUp {
   private static final int ROUNDS = 3;
+  private static final int MAX_EXTRA_ROUNDS = 20;
+  private static final int QUIET_ROUNDS = 2;
+
+  /** A round is quiet if the compilers worked for less than this fraction of it. */
+  private static final int QUIET_SHARE = 5;
+
   private static final Duration ROUND_LENGTH = Duration.ofMillis(150);
 
   /** The kind of round that will be measured. */
@@ -30,6 +36,21 @@ final class WarmUp {
       for (int round = 0; round < (crew.subject().isNative() ? 1 : ROUNDS); round++) {
         exercise.run(crew, length);
       }
+      if (!crew.subject().isNative() && settings.rounds() > 1) {
+        outlastCompilers(crew, length, exercise);
+      }
+    }
+  }
+
+  /** A lock that sleeps makes few calls a second, so its code is compiled late. */
+  private static void outlastCompilers(Crew crew, Duration length, Exercise exercise)
+      throws IOException, InterruptedException {
+    Duration before = crew.compileTime();
+    for (int round = 0, quiet = 0; round < MAX_EXTRA_ROUNDS && quiet < QUIET_ROUNDS; round++) {
+      exercise.run(crew, length);
+      Duration after = crew.compileTime();
+      quiet = after.minus(before).compareTo(length.dividedBy(QUIET_SHARE)) < 0 ? quiet + 1 : 0;
+      before = after;
     }
   }
 }

@@ -4,6 +4,7 @@ import io.shmlock.shm.internal.Block;
 import java.lang.ref.Reference;
 
 /** A block by its address. While it is reachable, so is the mapping. */
+@SuppressWarnings("ReachabilityFenceUsage") // An access that throws is over, so needs no finally.
 final class MappedBlock extends Block {
   @SuppressWarnings("unused") // It keeps the mapping.
   private final MappedMemory mapping;

@@ -15,6 +15,7 @@ import java.nio.ByteOrder;
  * A mapping of the whole file. It is never unmapped by hand, since a thread may still touch it: the
  * collector does that once the buffer and every slice of it are unreachable.
  */
+@SuppressWarnings("ReachabilityFenceUsage") // An access that throws is over, so needs no finally.
 record MappedMemory(ByteBuffer buffer, long address, long lastLong) implements Memory {
   static final int READ_ONLY = 1;
   static final int READ_WRITE = 3;
