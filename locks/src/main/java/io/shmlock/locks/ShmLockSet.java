@@ -97,14 +97,15 @@ public final class ShmLockSet {
    * Unlocks each lock once.
    *
    * @throws IllegalMonitorStateException if this thread does not hold them all; it then unlocks
-   *     none
+   *     none, unless the lock that it lacks is in a closed file
    */
   public void unlockAll() {
     int needed = 0;
     for (int index = 0; index < ordered.size(); index++) {
       ShmLock lock = ordered.get(index);
       needed = index > 0 && ordered.get(index - 1).mutex() == lock.mutex() ? needed + 1 : 1;
-      if (lock.getHoldCount() < needed) {
+      // Closing takes the lock from a thread that waits for a condition; its unlock does nothing.
+      if (lock.getHoldCount() < needed && !lock.mutex().member().isClosed()) {
         throw new IllegalMonitorStateException(
             "Cannot unlock the set: this thread does not hold " + lock.mutex().describe() + ".");
       }

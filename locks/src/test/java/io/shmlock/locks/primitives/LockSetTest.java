@@ -113,6 +113,29 @@ class LockSetTest extends PrimitiveSuite {
   }
 
   @Test
+  void closingDuringAWaitForAConditionLeavesNoOtherLockHeld() throws Exception {
+    ShmFile closing = stage.open();
+    Pending<Void> waiter =
+        block(
+            stage.thread(closing),
+            file -> {
+              ShmLockSet set = setIn(file, "first", "second");
+              set.lockAll();
+              try {
+                ShmLock.open(file, "first").newCondition().await();
+              } finally {
+                set.unlockAll();
+              }
+            });
+
+    closing.close();
+
+    assertThatThrownBy(waiter::get).hasMessageContaining("has been closed");
+    assertThat(second.tryLock()).isTrue();
+    assertThat(second.isAbandoned()).isFalse();
+  }
+
+  @Test
   void misuseThrowsAndUnlocksNothing() throws Exception {
     assertThatThrownBy(() -> ShmLockSet.of()).isInstanceOf(IllegalArgumentException.class);
     assertThatThrownBy(() -> ShmLockSet.of(first, ShmLock.open(stage.open(), "first")))

@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -267,6 +268,8 @@ class ReadWriteLockTest extends PrimitiveSuite {
         data.putLongVolatile(LEFT, left + 1);
         data.putLongVolatile(RIGHT, left + 1);
         handle.markRepaired();
+      } else {
+        LockSupport.parkNanos(100_000); // So that the readers overlap.
       }
       side.unlock();
       data.getAndAddLong(TURNS + 8L * number, 1);
