@@ -24,7 +24,15 @@
     </dependency>
     <dependency>
       <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-ipc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.shmlock</groupId>
       <artifactId>shmlock-ipc-demo</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.agrona</groupId>
+      <artifactId>agrona</artifactId>
     </dependency>
     <dependency>
       <groupId>net.java.dev.jna</groupId>

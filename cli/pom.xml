@@ -24,11 +24,19 @@
     </dependency>
     <dependency>
       <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-ipc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.shmlock</groupId>
       <artifactId>shmlock-ipc-demo</artifactId>
     </dependency>
     <dependency>
       <groupId>io.shmlock</groupId>
       <artifactId>shmlock-bench</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

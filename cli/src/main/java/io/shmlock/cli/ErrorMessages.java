@@ -25,12 +25,12 @@ final class ErrorMessages {
     err.println(error.getMessage());
     UnmatchedArgumentException.printSuggestions(error, err);
     err.printf("See `%s --help`.%n", command.getCommandSpec().qualifiedName());
-    return ExitCode.USAGE;
+    return command.getCommandSpec().exitCodeOnInvalidInput();
   }
 
   static int reportFailure(Exception failure, CommandLine command, ParseResult parsed) {
     command.getErr().println(describe(failure));
-    return ExitCode.SOFTWARE;
+    return command.getCommandSpec().exitCodeOnExecutionException();
   }
 
   private static String describe(Throwable failure) {

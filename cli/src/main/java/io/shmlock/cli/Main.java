@@ -2,6 +2,7 @@ package io.shmlock.cli;
 
 import io.shmlock.cli.bench.BenchCommand;
 import io.shmlock.cli.demo.DemoCommand;
+import io.shmlock.cli.run.RunCommand;
 import io.shmlock.cli.status.StatusCommand;
 import io.shmlock.cli.stress.StressCommand;
 import picocli.CommandLine;
@@ -14,7 +15,13 @@ import picocli.CommandLine.ScopeType;
     name = "shmlock",
     description = "Crash-tolerant locks for JVM processes on one host.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {DemoCommand.class, StatusCommand.class, StressCommand.class, BenchCommand.class},
+    subcommands = {
+      DemoCommand.class,
+      RunCommand.class,
+      StatusCommand.class,
+      StressCommand.class,
+      BenchCommand.class
+    },
     footer = {"%nExample:", "  shmlock demo"},
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {"0:Success", "1:The command failed", "2:The command line is wrong"})

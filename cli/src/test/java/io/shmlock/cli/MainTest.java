@@ -41,7 +41,7 @@ class MainTest {
   void unknownOptionIsAUsageError(String command) {
     CommandResult result = run(command + " --no-such-option");
 
-    assertThat(result.exitCode()).isEqualTo(2);
+    assertThat(result.exitCode()).isEqualTo(command.equals("shmlock run") ? 64 : 2);
     assertThat(result.err()).contains(command + " --help").doesNotContain("\tat ");
     assertThat(result.out()).isEmpty();
   }

@@ -1,5 +1,10 @@
 package io.shmlock.cli.status;
 
+import io.shmlock.ipc.internal.AtomicRegionStatus;
+import io.shmlock.ipc.internal.ChannelStatus;
+import io.shmlock.ipc.internal.QueueStatus;
+import io.shmlock.ipc.internal.Shape;
+import io.shmlock.ipc.internal.SnapshotStatus;
 import io.shmlock.locks.internal.BarrierStatus;
 import io.shmlock.locks.internal.ConditionStatus;
 import io.shmlock.locks.internal.LockStatus;
@@ -47,6 +52,14 @@ final class ObjectState {
       state.addSemaphore(SemaphoreStatus.read(file.memory(), file.slots(), entry));
     } else if (entry.is(ObjectKind.BARRIER)) {
       state.addBarrier(BarrierStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.CHANNEL)) {
+      state.addChannel(ChannelStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.QUEUE)) {
+      state.addQueue(QueueStatus.read(file.memory(), file.slots(), entry));
+    } else if (entry.is(ObjectKind.SNAPSHOT)) {
+      state.addSnapshot(SnapshotStatus.read(file.memory(), entry));
+    } else if (entry.is(ObjectKind.ATOMIC_REGION)) {
+      state.addAtomicRegion(AtomicRegionStatus.read(file.memory(), file.slots(), entry));
     }
     return state;
   }
@@ -70,7 +83,7 @@ final class ObjectState {
 
   private void addReadWriteLock(ReadWriteStatus lock) {
     addOwner("writes", lock.writeLock());
-    lock.readers().forEach(reader -> holds.add(new Hold("reads", 1, reader, UNKNOWN_THREAD)));
+    lock.readers().forEach(reader -> addProcess("reads", reader));
   }
 
   private void addOwner(String role, LockStatus lock) {
@@ -101,5 +114,42 @@ final class ObjectState {
     details.put("arrived", barrier.arrived());
     details.put("round", barrier.round());
     details.put("broken", barrier.broken());
+  }
+
+  private void addChannel(ChannelStatus channel) {
+    addMessages(channel.depth(), channel.shape(), channel.consumed());
+    addProcess("produces", channel.producer());
+    addProcess("consumes", channel.consumer());
+  }
+
+  private void addQueue(QueueStatus queue) {
+    addMessages(queue.depth(), queue.shape(), queue.consumed());
+    details.put("toRedeliver", queue.toRedeliver());
+    queue.handlers().forEach(handler -> addProcess("handles", handler));
+  }
+
+  private void addMessages(long depth, Shape shape, long consumed) {
+    details.put("depth", depth);
+    details.put("capacity", shape.capacity());
+    details.put("maxMessageBytes", shape.maxMessageBytes());
+    details.put("consumed", consumed);
+  }
+
+  private void addSnapshot(SnapshotStatus snapshot) {
+    details.put("maxBytes", snapshot.maxBytes());
+    details.put("version", snapshot.version());
+  }
+
+  private void addAtomicRegion(AtomicRegionStatus region) {
+    details.put("dataBytes", region.bytes());
+    details.put("commits", region.commits());
+    details.put("recoveries", region.recoveries());
+    addProcess("commits", region.committer());
+  }
+
+  private void addProcess(String role, long participant) {
+    if (participant != Participant.NOBODY) {
+      holds.add(new Hold(role, 1, participant, UNKNOWN_THREAD));
+    }
   }
 }

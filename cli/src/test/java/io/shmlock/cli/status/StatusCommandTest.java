@@ -8,12 +8,17 @@ import com.google.gson.JsonParser;
 import io.shmlock.cli.CommandResult;
 import io.shmlock.demo.process.ChildProcess;
 import io.shmlock.demo.process.ParentLink;
+import io.shmlock.ipc.ShmAtomicRegion;
+import io.shmlock.ipc.ShmChannel;
+import io.shmlock.ipc.ShmQueue;
+import io.shmlock.ipc.ShmSnapshot;
 import io.shmlock.locks.ShmBarrier;
 import io.shmlock.locks.ShmLock;
 import io.shmlock.locks.ShmReadWriteLock;
 import io.shmlock.locks.ShmSemaphore;
 import io.shmlock.shm.ShmFile;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -105,6 +110,37 @@ class StatusCommandTest {
           .containsPattern("index +writes +" + pid + " +" + Thread.currentThread().getId())
           .containsPattern("index +reads +" + pid + " +- ")
           .containsPattern("pool +borrows 2 +" + pid + " +- ");
+    }
+  }
+
+  @Test
+  void showsTheDepthOfMessagingAndWhoIsAtWork() throws Exception {
+    try (ShmFile file = ShmFile.open(path, SMALL)) {
+      ShmChannel fills = ShmChannel.open(file, "fills", 8, 40);
+      ShmQueue orders = ShmQueue.open(file, "orders", 16, 64);
+      ByteBuffer message = ByteBuffer.allocate(8);
+      for (int sent = 0; sent < 3; sent++) {
+        fills.offer(message);
+        orders.offer(message);
+      }
+      fills.poll((fill, redelivered) -> {});
+      ShmSnapshot.open(file, "top", 32).publish(message);
+      ShmAtomicRegion.open(file, "ledger", 256).update(ledger -> ledger.putLong(0, 1));
+      StringBuilder status = new StringBuilder();
+      orders.poll((order, redelivered) -> status.append(text()));
+
+      long pid = ProcessHandle.current().pid();
+      assertThat(status)
+          .containsPattern(
+              "fills +channel +held +depth 2, capacity 8, maxMessageBytes 40, consumed 1")
+          .containsPattern("orders +queue +held +depth 2, capacity 16, .*consumed 1, toRedeliver 0")
+          .containsPattern("top +snapshot +- +maxBytes 32, version 1")
+          .containsPattern("ledger +atomic region +- +dataBytes 256, commits 1, recoveries 0")
+          .containsPattern("fills +produces +" + pid)
+          .containsPattern("fills +consumes +" + pid)
+          .containsPattern("orders +handles +" + pid);
+      fills.close();
+      assertThat(text()).doesNotContain("produces", "consumes", "handles");
     }
   }
 

@@ -65,6 +65,10 @@ public final class Member {
     return machine.waiting();
   }
 
+  public Storage storage() {
+    return machine.storage();
+  }
+
   public SlotTable slots() {
     return slots;
   }

@@ -9,7 +9,7 @@ public final class Names {
 
   private Names() {}
 
-  static void check(String name) {
+  public static void check(String name) {
     Objects.requireNonNull(name, "name");
     if (name.length() > MAX_BYTES) {
       throw wrongLength(name.length() + " characters");

@@ -19,6 +19,7 @@ final class Descriptor implements Storage, AutoCloseable {
   // O_NOCTTY and O_NONBLOCK make it harmless to open a terminal or a pipe by mistake.
   private static final int ALWAYS = 0x80000 | 0x100 | 0x800;
   private static final int AT_FDCWD = -100;
+  private static final int F_DUPFD = 0;
   private static final int F_OFD_GETLK = 36;
   private static final int F_OFD_SETLK = 37;
   private static final int F_WRLCK = 1;
@@ -125,6 +126,12 @@ final class Descriptor implements Storage, AutoCloseable {
   /** Maps the file and returns the address. The mapping keeps this description's locks alive. */
   synchronized long map(long length, int protection) throws Failure {
     return check("mapping it", Syscall.MMAP.call(0, length, protection, MAP_SHARED, number, 0));
+  }
+
+  /** Returns the number of a new descriptor of this description that stays open on exec. */
+  synchronized int copyForExec(int leastNumber) throws Failure {
+    long copy = Syscall.FCNTL.call(number, F_DUPFD, leastNumber, 0, 0, 0);
+    return (int) check("copying its descriptor", copy);
   }
 
   /** Locks one byte for this description, unless another has it. */

@@ -1,0 +1,133 @@
+package io.shmlock.cli.run;
+
+import com.sun.jna.Memory;
+import com.sun.jna.Native;
+import io.shmlock.shm.internal.Names;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The command's process, from before it starts. A signal that comes early interrupts the thread
+ * that made this, and cancels the start; a later one is passed on.
+ *
+ * <p>{@code ProcessBuilder} would close the slot's descriptor, hand on the JVM's signal mask, and
+ * report death by a signal as an exit code.
+ */
+final class Child {
+  /** How the command ended, and the exit code that says so. */
+  record End(Cause cause, int exitCode) {}
+
+  enum Cause {
+    EXITED,
+    KILLED,
+    NEVER_STARTED
+  }
+
+  private static final int ENDED = -1;
+  private static final int SIGNALLED = 128;
+  private static final short SET_DEFAULTS_AND_MASK = 0x04 | 0x08;
+  private static final int P_PID = 1;
+  private static final int WEXITED = 4;
+  private static final int WNOWAIT = 0x1000000;
+  private static final int CLD_EXITED = 1;
+  private static final int SI_CODE = 2;
+  private static final int SI_STATUS = 6;
+
+  /** A shell runs a script that has no {@code #!} line, as {@code execvp} does. */
+  private static final List<String> THROUGH_SHELL = List.of("/bin/sh", "-c", "exec \"$0\" \"$@\"");
+
+  private final Thread starter = Thread.currentThread();
+  private long ignoredSignals;
+  private int earlySignal;
+  private int pid;
+
+  private Child() {}
+
+  /** Takes over this process's signals for good. */
+  static Child expect() {
+    Child child = new Child();
+    child.ignoredSignals = Signals.divertTo(child::receive);
+    return child;
+  }
+
+  /** Returns the end of a command that a signal kept from starting. */
+  synchronized End cancelled() {
+    return new End(Cause.NEVER_STARTED, SIGNALLED + earlySignal);
+  }
+
+  /** Starts the command, given in {@linkplain RawStrings raw strings}, and waits for its end. */
+  End run(List<String> command, List<String> environment) throws Failure {
+    int started;
+    synchronized (this) {
+      if (earlySignal != 0) {
+        return cancelled();
+      }
+      start(command, environment);
+      started = pid;
+    }
+    return await(started);
+  }
+
+  private synchronized void receive(int signal) {
+    if (pid > 0) {
+      Libc.kill(pid, signal);
+    } else if (pid != ENDED && earlySignal == 0) {
+      earlySignal = signal;
+      starter.interrupt();
+    }
+  }
+
+  private void start(List<String> command, List<String> environment) throws Failure {
+    int error = spawn(command, environment);
+    if (error == Libc.ENOEXEC) {
+      error = spawn(Stream.concat(THROUGH_SHELL.stream(), command.stream()).toList(), environment);
+    }
+    if (error != 0) {
+      String program = Names.quote(RawStrings.decode(command.get(0)));
+      throw new Failure(
+          Failure.NO_COMMAND, "Cannot run " + program + ": " + Libc.strerror(error) + ".");
+    }
+  }
+
+  /** Returns 0 or an error number. */
+  private int spawn(List<String> command, List<String> environment) {
+    long[] blocked = new long[Libc.STRUCT_WORDS];
+    long[] defaults = new long[Libc.STRUCT_WORDS];
+    defaults[0] = ~ignoredSignals;
+    int[] spawned = new int[1];
+    try (Memory attributes = new Memory((long) Libc.STRUCT_WORDS * Long.BYTES);
+        Memory arguments = RawStrings.toNative(command);
+        Memory variables = RawStrings.toNative(environment)) {
+      Libc.posix_spawnattr_init(attributes);
+      Libc.posix_spawnattr_setsigmask(attributes, blocked);
+      Libc.posix_spawnattr_setsigdefault(attributes, defaults);
+      Libc.posix_spawnattr_setflags(attributes, SET_DEFAULTS_AND_MASK);
+      int error =
+          Libc.posix_spawnp(
+              spawned, arguments.getPointer(0), null, attributes, arguments, variables);
+      Libc.posix_spawnattr_destroy(attributes);
+      pid = error == 0 ? spawned[0] : 0;
+      return error;
+    }
+  }
+
+  private End await(int started) {
+    int[] information = new int[Libc.STRUCT_WORDS];
+    while (Libc.waitid(P_PID, started, information, WEXITED | WNOWAIT) != 0) {
+      int error = Native.getLastError();
+      if (error != Libc.EINTR) {
+        throw new IllegalStateException(
+            "Cannot wait for the command: " + Libc.strerror(error) + ".");
+      }
+    }
+    // Only once no signal can be sent to it may its PID be given up for reuse.
+    synchronized (this) {
+      pid = ENDED;
+    }
+    Libc.waitid(P_PID, started, information, WEXITED);
+    int status = information[SI_STATUS];
+    return information[SI_CODE] == CLD_EXITED
+        ? new End(Cause.EXITED, status)
+        : new End(Cause.KILLED, SIGNALLED + status);
+  }
+}

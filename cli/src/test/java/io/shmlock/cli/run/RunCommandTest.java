@@ -1,0 +1,234 @@
+package io.shmlock.cli.run;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.cli.CommandResult;
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Await;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RunCommandTest {
+  @TempDir Path directory;
+
+  private ShmFile file;
+  private ShmReadWriteLock job;
+
+  @BeforeEach
+  void open() throws IOException {
+    file = ShmFile.open(directory.resolve("locks"));
+    job = ShmReadWriteLock.open(file, "job");
+  }
+
+  @AfterEach
+  void close() {
+    file.close();
+  }
+
+  @Test
+  void holdsANewLockAndPassesOnStreamsDescriptorsAndStatus() throws Exception {
+    try (Script run =
+        script(
+            """
+            exec shmlock run locks new -- sh -c \
+              'echo $SHMLOCK_FENCING_TOKEN; read line; echo $line >&2; echo more >&7; exit 42' \
+              2>errors 7>extra
+            """)) {
+      long token = Long.parseLong(run.readLine());
+      ShmReadWriteLock created = ShmReadWriteLock.open(file, "new");
+      assertThat(created.readLock().tryLock()).isFalse();
+      run.send("hello");
+
+      assertThat(run.exitCode()).isEqualTo(42);
+      assertThat(directory.resolve("errors")).hasContent("hello");
+      assertThat(directory.resolve("extra")).hasContent("more");
+      assertThat(created.writeLock().tryLock()).isTrue();
+      assertThat(created.fencingToken()).isEqualTo(token + 1);
+      assertThat(created.isAbandoned()).isFalse();
+      created.writeLock().unlock();
+    }
+  }
+
+  @Test
+  void sharesWithAReaderAndReportsAConflictAsAsked() throws Exception {
+    job.readLock().lock();
+    try (Script run =
+        script(
+            """
+            SHMLOCK_FENCING_TOKEN=7 shmlock run -x --shared -n locks job -- \
+              sh -c 'echo ${SHMLOCK_FENCING_TOKEN-no token}'
+            shmlock run -n locks job -- echo ran; echo $?
+            shmlock run locks job --timeout=.05 -E 75 -- echo ran; echo $?
+            """)) {
+      assertLines(run, "no token", "1", "75");
+    } finally {
+      job.readLock().unlock();
+    }
+  }
+
+  @Test
+  void onlyAnExclusiveSuccessRepairsWhatAKilledCommandLeft() throws Exception {
+    try (Script run =
+        script(
+            """
+            shmlock run locks job -- sh -c 'echo $SHMLOCK_ABANDONED; kill -9 $$'; echo $?
+            shmlock run -s locks job -- printenv SHMLOCK_ABANDONED
+            shmlock run locks job -- sh -c 'echo $SHMLOCK_ABANDONED; exit 137'
+            shmlock run locks job -- printenv SHMLOCK_ABANDONED
+            """)) {
+      assertLines(run, "0", "137", "1", "1", "1");
+      assertThat(run.exitCode()).isZero();
+    }
+    assertThat(job.isAbandoned()).isFalse();
+    assertThat(CommandResult.run("status", directory.resolve("locks").toString()).out())
+        .contains("recoveries 1");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"-x, KILL, 137, true", "-s, KILL, 137, false", "-x, TERM, 143, true"})
+  void theLockOutlivesTheWrapperWhileAnythingThatItStartedRuns(
+      String mode, String signal, int exitCode, boolean abandoned) throws Exception {
+    try (Script run =
+        script("exec shmlock run " + mode + " locks job -- sh -c 'sleep 600 & echo in; wait'")) {
+      assertLines(run, "in");
+      run.signal(signal);
+      assertThat(run.exitCode()).isEqualTo(exitCode);
+
+      assertThat(job.writeLock().tryLock(200, MILLISECONDS)).isFalse();
+    }
+    assertThat(job.writeLock().tryLock(Await.LIMIT_SECONDS, SECONDS)).isTrue();
+    assertThat(job.isAbandoned()).isEqualTo(abandoned);
+    job.writeLock().unlock();
+  }
+
+  @Test
+  void passesSignalsOnAndUnlocksWhenTheCommandHandlesThem() throws Exception {
+    try (Script run =
+        script(
+            """
+            exec shmlock run locks job -- sh -c '
+              for name in HUP INT USR1 USR2 ALRM; do trap "echo $name" $name; done
+              trap "exit 5" TERM
+              echo in
+              while :; do sleep 0.02; done'
+            """)) {
+      assertLines(run, "in");
+      run.signal("QUIT"); // No thread dump may come between the lines below.
+      for (String signal : List.of("HUP", "INT", "USR1", "USR2", "ALRM")) {
+        run.signal(signal);
+        assertLines(run, signal);
+      }
+      run.signal("TERM");
+
+      assertThat(run.exitCode()).isEqualTo(5);
+      assertThat(job.writeLock().isLocked()).isFalse();
+      assertThat(job.isAbandoned()).isFalse();
+    }
+  }
+
+  @Test
+  void aSignalEndsTheWaitAndTheCommandNeverRuns() throws Exception {
+    job.writeLock().lock();
+    try (Script run = script("exec shmlock run locks job -- touch ran")) {
+      Await.until("the wrapper waits", () -> job.writeLock().getQueueLength() == 1);
+      run.signal("TERM");
+
+      assertThat(run.exitCode()).isEqualTo(143);
+      assertThat(directory.resolve("ran")).doesNotExist();
+    } finally {
+      job.writeLock().unlock();
+    }
+  }
+
+  @Test
+  void theCommandGetsTheCallersSignalsAndNoDescriptorOfTheJvm() throws Exception {
+    try (Script run =
+        script(
+            """
+            nohup shmlock run locks job -- grep -E 'Sig(Blk|Ign)' /proc/self/status
+            shmlock run locks job -- sh -c 'ls -m /proc/$$/fd; :'
+            """)) {
+      assertLines(run, "SigBlk:\t0000000000000000", "SigIgn:\t0000000000000001", "0, 1, 100, 2");
+    }
+  }
+
+  @Test
+  void bytesSurviveALocaleThatLacksThem() throws Exception {
+    ShmLock mutex = ShmLock.open(file, "\u00e9", Algorithm.MCS);
+    try (Script run =
+        script(
+            """
+            echo 'printf "%s|" "$ODD" "$@" | od -An -tx1; read line' >no-hash-bang
+            chmod +x no-hash-bang
+            LC_ALL=C ODD=$(printf '\\376') shmlock run locks $(printf '\\303\\251') -- \
+              no-hash-bang $(printf '\\377') '' -- @x -n
+            """)) {
+      assertLines(run, " fe 7c ff 7c 7c 2d 2d 7c 40 78 7c 2d 6e 7c");
+      assertThat(mutex.isLocked()).isTrue();
+      run.send("go on");
+      assertThat(run.exitCode()).isZero();
+    }
+  }
+
+  @Test
+  void eachFailureHasItsOwnCodeAndLeavesTheLockSound() throws Exception {
+    ShmLock.open(file, "mutex");
+    try (Script run =
+        script(
+            """
+            exec 2>&1
+            shmlock run -s locks mutex -- true; echo $?
+            shmlock run missing/locks job -- true; echo $?
+            shmlock run locks job -- no-such-program; echo $?
+            """)) {
+      assertThat(run.readLine()).contains("exists as a lock, not as a read-write lock");
+      assertLines(run, "65");
+      assertThat(run.readLine()).startsWith("Cannot open missing/locks");
+      assertLines(run, "66");
+      assertThat(run.readLine()).startsWith("Cannot run").contains("no-such-program");
+      assertLines(run, "69");
+    }
+    assertThat(job.writeLock().isLocked()).isFalse();
+    assertThat(job.isAbandoned()).isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "job, COMMAND",
+    "job echo -n hello, Put -- before",
+    "job echo -- hello, Put -- before",
+    "job -w -1 -- true, 0 or more seconds",
+    "job -w soon -- true, --timeout",
+    "job -E 256 -- true, between 0 and 255"
+  })
+  void refusesAWrongCommandLineBeforeItCreatesTheFile(String rest, String message) {
+    Path unused = directory.resolve("unused");
+    CommandResult result = CommandResult.run(("run " + unused + " " + rest).split(" "));
+
+    assertThat(result.exitCode()).isEqualTo(64);
+    assertThat(result.err()).contains(message);
+    assertThat(unused).doesNotExist();
+  }
+
+  private Script script(String text) throws IOException {
+    return new Script(directory, text);
+  }
+
+  private static void assertLines(Script script, String... lines) throws Exception {
+    for (String line : lines) {
+      assertThat(script.readLine()).isEqualTo(line);
+    }
+  }
+}
