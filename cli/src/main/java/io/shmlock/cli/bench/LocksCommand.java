@@ -3,14 +3,9 @@ package io.shmlock.cli.bench;
 import io.shmlock.bench.locks.LockBenchmark;
 import io.shmlock.bench.report.Report;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 /** Runs the lock benchmark and prints its report. */
 @Command(
@@ -33,22 +28,11 @@ import picocli.CommandLine.Spec;
       "2:The command line is wrong"
     })
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
-final class LocksCommand implements Callable<Integer> {
-  @Spec CommandSpec command;
-
+final class LocksCommand extends ReportCommand {
   @Mixin LocksOptions options;
 
-  @Option(names = "--json", description = "Print the results as JSON.")
-  boolean json;
-
   @Override
-  public Integer call() throws IOException, InterruptedException {
-    PrintWriter progress = command.commandLine().getErr();
-    Report report =
-        LockBenchmark.run(options.toSettings(), step -> progress.println(step + " ..."));
-    PrintWriter out = command.commandLine().getOut();
-    out.print(json ? report.toJson() : report.toText());
-    out.flush();
-    return ExitCode.OK;
+  Report measure(Consumer<String> progress) throws IOException, InterruptedException {
+    return LockBenchmark.run(options.toSettings(), progress);
   }
 }
