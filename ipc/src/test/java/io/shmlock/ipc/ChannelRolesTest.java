@@ -88,6 +88,28 @@ class ChannelRolesTest {
   }
 
   @Test
+  void aCloseDuringACallGivesTheRoleUpWhenThatReturns() throws Exception {
+    Pipe pipe = open(stage.file());
+    Pipe successor = open(stage.open());
+    Checkpoint checkpoint = new Checkpoint(stage.file());
+    successor.send(1);
+    successor.send(2);
+    Pending<Boolean> call =
+        stage
+            .thread(stage.file())
+            .start(file -> pipe.poll().now((message, redelivered) -> checkpoint.pass()));
+    checkpoint.awaitArrivals(1);
+    pipe.resign().run();
+    try {
+      assertThatIllegalStateException().isThrownBy(successor::drain);
+    } finally {
+      checkpoint.open();
+    }
+    assertThat(call.get()).isTrue();
+    assertThat(successor.drain()).containsExactly(2);
+  }
+
+  @Test
   void aCloseThatRacesWithCallsLeavesTheRoleVacant() throws Exception {
     ThreadActor consumer = stage.thread(stage.file());
     ShmFile other = stage.open();

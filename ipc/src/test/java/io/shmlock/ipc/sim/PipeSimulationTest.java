@@ -95,6 +95,24 @@ class PipeSimulationTest {
   }
 
   @Test
+  void aSweepSparesTheNodeThatADeadProducerHadLinked() {
+    Pipe.Kind kind = Pipe.Kind.QUEUE;
+    Simulator.of(
+            world -> {
+              cast(world, kind, "producer", 0, (self, pipe) -> pipe.send(1));
+              SimProcess newcomer = world.process("newcomer");
+              newcomer.startLast(
+                  () -> {
+                    newcomer.work(PROOF_NANOS);
+                    Pipe pipe = kind.open(newcomer.file(), CAPACITY);
+                    assertThat(pipe.drain()).isSubsetOf(1);
+                    assertThat(pipe.freeNodes()).isEqualTo(CAPACITY + 16);
+                  });
+            })
+        .explore(Bounds.NONE.withKills(1));
+  }
+
+  @Test
   void aDeadConsumersClaimDoesNotKeepAQueueFull() {
     Simulator.of(
             world -> {

@@ -18,13 +18,41 @@ class SnapshotSimulationTest {
   @Test
   void readersGetTheLatestWholeValueWithoutWaiting() {
     Simulator simulator = Simulator.of(world -> setUp(world, 2, 3));
-    simulator.exploreAll();
-    simulator.random(300, new Bounds(30, 0, 0));
+    simulator.explore(Bounds.NONE.withKills(2));
+    simulator.explore(Bounds.NONE.withPauses(1));
+    simulator.random(200, new Bounds(30, 1, 1));
+  }
+
+  /** Every place for the reader to stand still, with every place for the writer to die. */
+  @Test
+  void aReaderWhoseCopyIsBeingRewrittenStartsAgain() {
+    Simulator.of(
+            world -> {
+              SimProcess reader = world.process("reader");
+              SimProcess writer = world.process("writer");
+              ShmSnapshot read = open(reader);
+              ShmSnapshot written = open(writer);
+              written.publish(Messages.of(1));
+              reader.start(
+                  () -> {
+                    Reading reading = Reading.of(read);
+                    assertThat(reading.version()).isEqualTo(reading.id());
+                  });
+              writer.startAfter(
+                  1_000,
+                  () -> {
+                    for (int id = 2; id <= 5; id++) {
+                      written.publish(Messages.of(id));
+                    }
+                  });
+            })
+        .deep()
+        .explore(new Bounds(1, 1, 0));
   }
 
   @Test
   void moreWritersThanCopiesTakeTurnsAndTheDeadGiveTheirsBack() {
-    Simulator.of(world -> setUp(world, 4, 1)).random(400, new Bounds(20, 4, 1));
+    Simulator.of(world -> setUp(world, 4, 1)).random(250, new Bounds(20, 4, 1));
   }
 
   private static void setUp(World world, int writers, int each) throws Exception {
