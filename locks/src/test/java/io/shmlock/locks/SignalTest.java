@@ -13,12 +13,16 @@ import java.util.List;
 import org.agrona.concurrent.BusySpinIdleStrategy;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Real processes, killed and stopped. */
 @ParameterizedClass
-@EnumSource(Algorithm.class)
+@MethodSource("algorithms")
 class SignalTest extends Conformance {
+  static List<Algorithm> algorithms() {
+    return List.of(Algorithm.values());
+  }
+
   @Test
   void aKilledHolderAndAKilledRepairerAreBothReplaced() throws Exception {
     ChildJvm holder = stage.jvm();

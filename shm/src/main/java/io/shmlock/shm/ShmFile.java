@@ -1,11 +1,11 @@
 package io.shmlock.shm;
 
+import io.shmlock.shm.internal.BackEndChoice;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.ObjectKind;
-import io.shmlock.shm.internal.linux.LinuxFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermission;
@@ -67,7 +67,7 @@ public final class ShmFile implements AutoCloseable {
           "A capacity of %d bytes is too small: %d slots and the directory take %d."
               .formatted(options.capacity, options.slots, layout.firstObject()));
     }
-    return new ShmFile(LinuxFiles.join(path, layout, options.mode));
+    return new ShmFile(BackEndChoice.join(path, layout, options.mode));
   }
 
   /**

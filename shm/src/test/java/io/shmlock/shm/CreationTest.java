@@ -2,6 +2,7 @@ package io.shmlock.shm;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shmlock.shm.internal.BackEnd;
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Header;
@@ -135,7 +136,7 @@ class CreationTest {
 
   private static void leaveUnfinished(Path path, long size) throws Exception {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-      file.write(new Header(UNFINISHED, false).encode());
+      file.write(new Header(UNFINISHED, BackEnd.LINUX, false).encode());
       file.setLength(size);
     }
   }

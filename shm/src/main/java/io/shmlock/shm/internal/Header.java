@@ -18,7 +18,7 @@ import java.util.Arrays;
  *
  * @param finished false while the creator is still sizing the file
  */
-public record Header(FileLayout layout, boolean finished) {
+public record Header(FileLayout layout, BackEnd backEnd, boolean finished) {
   public static final int FORMAT_VERSION = 1;
   public static final int SIZE = 64;
 
@@ -30,7 +30,6 @@ public record Header(FileLayout layout, boolean finished) {
   private static final int FINISHED = CREATED + Long.BYTES;
   private static final int BACK_END = FINISHED + Integer.BYTES;
   private static final int CHECKSUM = SIZE - Integer.BYTES;
-  private static final int LINUX_BACK_END = 1;
 
   public byte[] encode() {
     byte[] bytes = Arrays.copyOf(MAGIC, SIZE);
@@ -41,7 +40,7 @@ public record Header(FileLayout layout, boolean finished) {
         .putLong(CAPACITY, layout.capacity())
         .putLong(CREATED, layout.createdEpochNanos())
         .putInt(FINISHED, finished ? 1 : 0)
-        .putInt(BACK_END, LINUX_BACK_END)
+        .putInt(BACK_END, backEnd.code())
         .putInt(CHECKSUM, Checksum.of(bytes, 0, CHECKSUM));
     return bytes;
   }
@@ -71,7 +70,8 @@ public record Header(FileLayout layout, boolean finished) {
     if (!intact) {
       throw new DamagedFileException("its header does not match its checksum");
     }
-    if (fields.getInt(BACK_END) != LINUX_BACK_END) {
+    BackEnd backEnd = BackEnd.withCode(fields.getInt(BACK_END));
+    if (backEnd == null) {
       throw new IOException(
           "it proves death by a method (%d) that this release lacks. Upgrade shmlock."
               .formatted(fields.getInt(BACK_END)));
@@ -81,6 +81,6 @@ public record Header(FileLayout layout, boolean finished) {
     if (version == 0 || !layout.isPossible()) {
       throw new DamagedFileException("its header holds impossible values");
     }
-    return new Header(layout, fields.getInt(FINISHED) != 0);
+    return new Header(layout, backEnd, fields.getInt(FINISHED) != 0);
   }
 }

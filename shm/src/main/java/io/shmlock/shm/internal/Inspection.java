@@ -1,6 +1,5 @@
 package io.shmlock.shm.internal;
 
-import io.shmlock.shm.internal.linux.LinuxFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -14,7 +13,7 @@ public record Inspection(
     implements AutoCloseable {
 
   public static Inspection open(Path path) throws IOException {
-    return LinuxFiles.inspect(path);
+    return BackEndChoice.inspect(path);
   }
 
   @Override

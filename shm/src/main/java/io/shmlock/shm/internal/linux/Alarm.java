@@ -36,7 +36,8 @@ final class Alarm {
     list.setLong(HEAD_NEXT, head);
     threadId = (int) Syscall.GETTID.call(0, 0);
     registered =
-        Syscall.GET_ROBUST_LIST.call(0, head + FORMER_HEAD, head + FORMER_SIZE, 0, 0, 0) == 0
+        threadId > 0
+            && Syscall.GET_ROBUST_LIST.call(0, head + FORMER_HEAD, head + FORMER_SIZE, 0, 0, 0) == 0
             && Syscall.SET_ROBUST_LIST.call(head, HEAD_SIZE) == 0;
   }
 

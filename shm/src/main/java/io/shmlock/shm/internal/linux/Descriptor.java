@@ -1,7 +1,10 @@
 package io.shmlock.shm.internal.linux;
 
 import com.sun.jna.Platform;
-import io.shmlock.shm.internal.Storage;
+import io.shmlock.shm.internal.BackEnd;
+import io.shmlock.shm.internal.DamagedFileException;
+import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.RawFile;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
@@ -11,7 +14,7 @@ import java.util.Arrays;
  * An open file description of our own, closed on exec. Calls are synchronized so that none uses the
  * number after {@link #close()}, when it may belong to another file.
  */
-final class Descriptor implements Storage, AutoCloseable {
+final class Descriptor implements RawFile, AutoCloseable {
   static final int READ_ONLY = 0;
   static final int READ_WRITE = 2;
   static final int CREATE_NEW = READ_WRITE | 0x40 | 0x80;
@@ -59,6 +62,8 @@ final class Descriptor implements Storage, AutoCloseable {
         case Syscall.EACCES -> " To share a file between users, create it with group permissions.";
         case Syscall.ENOENT -> " Check the path.";
         case Syscall.EISDIR -> " Give the path of a file.";
+        case Syscall.EINVAL, Syscall.ENOSYS ->
+            " If this host lacks the call, run with -Dshmlock.backend=portable.";
         default -> "";
       };
     }
@@ -90,20 +95,45 @@ final class Descriptor implements Storage, AutoCloseable {
     return (int) statfs[0];
   }
 
-  /** The first bytes of the file, or as many as it has. */
-  synchronized byte[] readStart(int length) throws Failure {
+  @Override
+  public BackEnd backEnd() {
+    return BackEnd.LINUX;
+  }
+
+  @Override
+  public long size() throws Failure {
+    return status().size();
+  }
+
+  @Override
+  public boolean tryLockCreation() throws Failure {
+    return tryLock(CREATION_BYTE);
+  }
+
+  @Override
+  public void checkUnused() throws IOException {
+    long from = FileLayout.slotRecord(0);
+    if (!isProvablyUnlocked(from, FileLayout.slotRecord(FileLayout.MAX_SLOTS) - from)) {
+      throw new DamagedFileException("it was emptied while processes had it open");
+    }
+  }
+
+  @Override
+  public synchronized byte[] readStart(int length) throws Failure {
     byte[] bytes = new byte[length];
     long read = check("reading it", Syscall.PREAD.call(number, bytes, length, 0));
     return Arrays.copyOf(bytes, (int) read);
   }
 
-  synchronized void writeStart(byte[] bytes) throws Failure {
+  @Override
+  public synchronized void writeStart(byte[] bytes) throws Failure {
     if (check("writing it", Syscall.PWRITE.call(number, bytes, bytes.length, 0)) < bytes.length) {
       throw new Failure("writing it", -Syscall.ENOSPC);
     }
   }
 
-  synchronized void setSize(long size) throws Failure {
+  @Override
+  public synchronized void setSize(long size) throws Failure {
     check("setting its size", Syscall.FTRUNCATE.call(number, size));
   }
 
@@ -111,14 +141,14 @@ final class Descriptor implements Storage, AutoCloseable {
     check("setting its permissions", Syscall.FCHMOD.call(number, mode));
   }
 
-  /** On a file system that cannot preallocate, blocks come with the first touch. */
+  /** Where preallocation is missing or forbidden, blocks come with the first touch. */
   @Override
   public synchronized void reserve(long offset, long length) throws Failure {
     long result;
     do {
       result = Syscall.FALLOCATE.call(number, 0, offset, length, 0, 0);
     } while (result == -Syscall.EINTR);
-    if (result != -Syscall.EOPNOTSUPP) {
+    if (result != -Syscall.EOPNOTSUPP && result != -Syscall.ENOSYS && result != -Syscall.EPERM) {
       check("reserving " + length + " bytes", result);
     }
   }
@@ -145,7 +175,8 @@ final class Descriptor implements Storage, AutoCloseable {
   }
 
   /** Drops the locks now: a child between fork and exec would keep them past a mere close. */
-  synchronized void unlockAll() {
+  @Override
+  public synchronized void unlockAll() {
     Syscall.FCNTL.call(number, F_OFD_SETLK, flock(F_UNLCK, 0, 0));
   }
 

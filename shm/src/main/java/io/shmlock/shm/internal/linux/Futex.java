@@ -51,7 +51,10 @@ final class Futex {
     waiters[4] = second;
     waiters[5] = SIZE_32;
     // The deadline is absolute, so it must come from the kernel's clock, not from the JVM's.
-    Syscall.CLOCK_GETTIME.call(CLOCK_MONOTONIC, timespec);
+    long clock = Syscall.CLOCK_GETTIME.call(CLOCK_MONOTONIC, timespec);
+    if (clock < 0) {
+      return clock;
+    }
     long deadline = timespec[0] * NANOS_PER_SECOND + timespec[1] + nanos;
     return Syscall.FUTEX_WAITV.call(waiters, 2, 0, timespec(deadline), CLOCK_MONOTONIC);
   }

@@ -1,5 +1,6 @@
 package io.shmlock.shm.internal.linux;
 
+import io.shmlock.shm.internal.Creation;
 import io.shmlock.shm.internal.Directory;
 import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Inspection;

@@ -2,27 +2,22 @@ package io.shmlock.shm.internal.linux;
 
 import com.sun.jna.Pointer;
 import io.shmlock.shm.internal.Block;
-import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.BufferMemory;
 import java.io.IOException;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 
 /**
  * A mapping of the whole file. It is never unmapped by hand, since a thread may still touch it: the
  * collector does that once the buffer and every slice of it are unreachable.
  */
 @SuppressWarnings("ReachabilityFenceUsage") // An access that throws is over, so needs no finally.
-record MappedMemory(ByteBuffer buffer, long address, long lastLong) implements Memory {
+record MappedMemory(ByteBuffer buffer, long address, long lastLong) implements BufferMemory {
   static final int READ_ONLY = 1;
   static final int READ_WRITE = 3;
 
   private static final Cleaner UNMAPPER = Cleaner.create();
-  private static final VarHandle INTS =
-      MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
 
   static MappedMemory map(Descriptor file, long length, int protection) throws IOException {
     long address = file.map(length, protection);
@@ -89,76 +84,6 @@ record MappedMemory(ByteBuffer buffer, long address, long lastLong) implements M
     long result = RawLongs.getAndSet(addressOf(offset), value);
     Reference.reachabilityFence(this);
     return result;
-  }
-
-  @Override
-  public int getInt(long offset) {
-    return (int) INTS.get(buffer, (int) offset);
-  }
-
-  @Override
-  public int getIntAcquire(long offset) {
-    return (int) INTS.getAcquire(buffer, (int) offset);
-  }
-
-  @Override
-  public int getIntVolatile(long offset) {
-    return (int) INTS.getVolatile(buffer, (int) offset);
-  }
-
-  @Override
-  public void putInt(long offset, int value) {
-    INTS.set(buffer, (int) offset, value);
-  }
-
-  @Override
-  public void putIntRelease(long offset, int value) {
-    INTS.setRelease(buffer, (int) offset, value);
-  }
-
-  @Override
-  public void putIntVolatile(long offset, int value) {
-    INTS.setVolatile(buffer, (int) offset, value);
-  }
-
-  @Override
-  public boolean compareAndSetInt(long offset, int expected, int value) {
-    return INTS.compareAndSet(buffer, (int) offset, expected, value);
-  }
-
-  @Override
-  public int getAndAddInt(long offset, int delta) {
-    return (int) INTS.getAndAdd(buffer, (int) offset, delta);
-  }
-
-  @Override
-  public int getAndSetInt(long offset, int value) {
-    return (int) INTS.getAndSet(buffer, (int) offset, value);
-  }
-
-  @Override
-  public void getBytes(long offset, byte[] into, int from, int length) {
-    buffer.get((int) offset, into, from, length);
-  }
-
-  @Override
-  public void putBytes(long offset, byte[] bytes, int from, int length) {
-    buffer.put((int) offset, bytes, from, length);
-  }
-
-  @Override
-  public void getBuffer(long offset, ByteBuffer into, int from, int length) {
-    into.put(from, buffer, (int) offset, length);
-  }
-
-  @Override
-  public void putBuffer(long offset, ByteBuffer source, int from, int length) {
-    buffer.put((int) offset, source, from, length);
-  }
-
-  @Override
-  public ByteBuffer slice(long offset, int length) {
-    return buffer.slice((int) offset, length).order(ByteOrder.LITTLE_ENDIAN);
   }
 
   @Override

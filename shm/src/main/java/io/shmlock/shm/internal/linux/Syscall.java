@@ -35,6 +35,7 @@ enum Syscall {
   static final int EACCES = 13;
   static final int EEXIST = 17;
   static final int EISDIR = 21;
+  static final int EINVAL = 22;
   static final int ENOSPC = 28;
   static final int ENOSYS = 38;
   static final int EOPNOTSUPP = 95;

@@ -1,0 +1,75 @@
+package io.shmlock.shm.internal;
+
+import io.shmlock.shm.internal.linux.LinuxFiles;
+import io.shmlock.shm.internal.linux.LinuxSupport;
+import io.shmlock.shm.internal.portable.PortableFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** Opens a file with the back end that the property forces, or else the best that fits it. */
+public final class BackEndChoice {
+  public static final String PROPERTY = "shmlock.backend";
+
+  private static final String AUTOMATIC = "auto";
+
+  private BackEndChoice() {}
+
+  @FunctionalInterface
+  private interface Opening<T> {
+    T with(BackEnd backEnd) throws IOException;
+  }
+
+  public static Member join(Path path, FileLayout wanted, OptionalInt mode) throws IOException {
+    return open(
+        backEnd ->
+            backEnd == BackEnd.LINUX
+                ? LinuxFiles.join(path, wanted, mode)
+                : PortableFiles.join(path, wanted, mode));
+  }
+
+  static Inspection inspect(Path path) throws IOException {
+    return open(
+        backEnd ->
+            backEnd == BackEnd.LINUX ? LinuxFiles.inspect(path) : PortableFiles.inspect(path));
+  }
+
+  /** The back end that a file created now would get. */
+  public static BackEnd forNewFiles() throws IOException {
+    String setting = setting();
+    if (setting.equalsIgnoreCase(BackEnd.PORTABLE.label())) {
+      return BackEnd.PORTABLE;
+    }
+    boolean automatic = setting.equalsIgnoreCase(AUTOMATIC);
+    if (!automatic && !setting.equalsIgnoreCase(BackEnd.LINUX.label())) {
+      throw new IOException(
+          "Cannot use -D%s=%s: choose auto, linux or portable."
+              .formatted(PROPERTY, Names.printable(setting)));
+    }
+    Optional<String> obstacle = LinuxSupport.obstacle();
+    if (obstacle.isPresent() && !automatic) {
+      throw new IOException(
+          "Cannot use -D%s=linux: %s. Remove the setting.".formatted(PROPERTY, obstacle.get()));
+    }
+    return obstacle.isPresent() ? BackEnd.PORTABLE : BackEnd.LINUX;
+  }
+
+  private static <T> T open(Opening<T> opening) throws IOException {
+    BackEnd first = forNewFiles();
+    try {
+      return opening.with(first);
+    } catch (IOException e) {
+      if (e.getCause() instanceof BackEnd.Mismatch
+          && first == BackEnd.LINUX
+          && setting().equalsIgnoreCase(AUTOMATIC)) {
+        return opening.with(BackEnd.PORTABLE);
+      }
+      throw e;
+    }
+  }
+
+  private static String setting() {
+    return System.getProperty(PROPERTY, AUTOMATIC);
+  }
+}

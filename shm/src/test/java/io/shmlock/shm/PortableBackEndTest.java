@@ -1,0 +1,184 @@
+package io.shmlock.shm;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import io.shmlock.shm.internal.BackEndChoice;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Inspection;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Stage;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** This JVM is forced to the portable back end. Its children choose for themselves. */
+class PortableBackEndTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  private final String setting = System.getProperty(BackEndChoice.PROPERTY, "auto");
+
+  @BeforeEach
+  void forcePortable() {
+    choose("portable");
+  }
+
+  @AfterEach
+  void restoreChoice() {
+    choose(setting);
+  }
+
+  @Test
+  void aProcessIsDeadOnlyOnceItIsKilled() throws Exception {
+    ShmFile own = stage.file();
+    ChildJvm child = stage.jvm();
+    long other = child.call(PortableBackEndTest::idOf);
+    try (Inspection view = Inspection.open(stage.path())) {
+      child.stop();
+      assertThat(isDead(own, other)).isFalse();
+      assertThat(view.slots().isDead(other)).isFalse();
+
+      child.kill();
+
+      assertThat(isDead(own, other)).isTrue();
+      assertThat(view.slots().isDead(other)).isTrue();
+      assertThat(view.slots().isDead(idOf(own))).isFalse();
+    }
+  }
+
+  @Test
+  void nothingElseInThisJvmEndsItsSignOfLife() throws Exception {
+    long own = idOf(stage.file());
+
+    Thread.currentThread().interrupt();
+    try (ShmFile second = stage.open()) {
+      assertThat(isDead(second, own)).isFalse();
+    }
+    assertThat(Thread.interrupted()).isTrue();
+    Files.newInputStream(stage.path()).close();
+    openWithoutJna(Files.createSymbolicLink(stage.path().resolveSibling("alias"), stage.path()));
+
+    assertThat(stage.jvm().<Boolean>call(file -> isDead(file, own))).isFalse();
+  }
+
+  @Test
+  void withoutJnaItIsChosenAutomatically() throws Exception {
+    choose("auto");
+
+    openWithoutJna(stage.path());
+
+    assertThat(sideDirectory()).isDirectory();
+  }
+
+  @Test
+  void aForcedBackEndRefusesTheOthersFile() throws Exception {
+    stage.file();
+    choose("linux");
+    assertThatIOException()
+        .isThrownBy(stage::open)
+        .withMessageContaining("belongs to the portable back end");
+
+    Path linux = stage.path().resolveSibling("linux");
+    ShmFile.open(linux).close();
+    choose("portable");
+    assertThatIOException()
+        .isThrownBy(() -> ShmFile.open(linux))
+        .withMessageContaining("belongs to the linux back end");
+    assertThat(linux.resolveSibling("linux.slots")).doesNotExist();
+  }
+
+  @Test
+  void anUnknownBackEndIsRefused() {
+    choose("posix");
+
+    assertThatIOException()
+        .isThrownBy(stage::open)
+        .withMessageContaining("auto, linux or portable");
+    assertThat(stage.path()).doesNotExist();
+  }
+
+  @Test
+  void aDeletedFileIsNotMadeAgainUntilItsUsersAreGone() throws Exception {
+    ShmFile own = stage.file();
+    ChildJvm child = stage.jvm();
+    child.call(PortableBackEndTest::idOf);
+    own.close();
+    int count = sideFiles().size();
+    Files.delete(stage.path());
+
+    assertThatIOException().isThrownBy(stage::open).withMessageContaining("deleted or emptied");
+    child.kill();
+
+    stage.open();
+    assertThat(sideFiles()).hasSize(count);
+  }
+
+  @Test
+  void deletedSideFilesProveNoDeathAndAdmitNobody() throws Exception {
+    ShmFile own = stage.file();
+    long other = stage.jvm().call(PortableBackEndTest::idOf);
+
+    for (Path file : sideFiles()) {
+      Files.delete(file);
+    }
+
+    assertThat(isDead(own, other)).isFalse();
+    assertThatIOException().isThrownBy(stage::open).withMessageContaining("is missing");
+  }
+
+  @Test
+  void sideFilesGetThePermissionsOfTheFile() throws Exception {
+    stage.open(
+        ShmFile.Options.defaults().withPermissions(PosixFilePermissions.fromString("rw-rw----")));
+
+    assertThat(permissionsOf(sideDirectory())).isEqualTo("rwxrwx---");
+    for (Path file : sideFiles()) {
+      assertThat(permissionsOf(file)).isEqualTo("rw-rw----");
+    }
+  }
+
+  /** Opens and closes the file with another copy of the library, which cannot see JNA. */
+  private static void openWithoutJna(Path path) throws Exception {
+    URL[] library = {ShmFile.class.getProtectionDomain().getCodeSource().getLocation()};
+    try (URLClassLoader loader =
+        new URLClassLoader(library, ClassLoader.getPlatformClassLoader())) {
+      Class<?> copy = loader.loadClass(ShmFile.class.getName());
+      ((AutoCloseable) copy.getMethod("open", Path.class).invoke(null, path)).close();
+    }
+  }
+
+  private Path sideDirectory() {
+    return stage.path().resolveSibling("file.slots");
+  }
+
+  private List<Path> sideFiles() throws IOException {
+    try (Stream<Path> files = Files.list(sideDirectory())) {
+      return files.toList();
+    }
+  }
+
+  private static String permissionsOf(Path path) throws IOException {
+    return PosixFilePermissions.toString(Files.getPosixFilePermissions(path));
+  }
+
+  private static void choose(String backEnd) {
+    System.setProperty(BackEndChoice.PROPERTY, backEnd);
+  }
+
+  private static long idOf(ShmFile file) {
+    return FileAccess.memberOf(file).id();
+  }
+
+  private static boolean isDead(ShmFile file, long participant) {
+    return FileAccess.memberOf(file).slots().isDead(participant);
+  }
+}
