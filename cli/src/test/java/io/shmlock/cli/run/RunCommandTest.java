@@ -11,6 +11,7 @@ import io.shmlock.locks.ShmReadWriteLock;
 import io.shmlock.shm.ShmFile;
 import io.shmlock.testing.Await;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -97,7 +98,7 @@ class RunCommandTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"-x, KILL, 137, true", "-s, KILL, 137, false", "-x, TERM, 143, true"})
+  @CsvSource({"-s, KILL, 137, false", "-x, TERM, 143, true"})
   void theLockOutlivesTheWrapperWhileAnythingThatItStartedRuns(
       String mode, String signal, int exitCode, boolean abandoned) throws Exception {
     try (Script run =
@@ -111,6 +112,26 @@ class RunCommandTest {
     assertThat(job.writeLock().tryLock(Await.LIMIT_SECONDS, SECONDS)).isTrue();
     assertThat(job.isAbandoned()).isEqualTo(abandoned);
     job.writeLock().unlock();
+  }
+
+  /**
+   * Until it is reaped, {@code /proc} shows the wrapper's exit, which is proof for other holders.
+   */
+  @Test
+  void aKilledWrapperThatNobodyReapsKeepsTheLockUntilTheCommandEnds() throws Exception {
+    try (Script run =
+        script("shmlock run locks job -- sh -c 'echo $PPID $$; exec sleep 600' & exec sleep 600")) {
+      String[] pids = run.readLine().split(" ");
+      ProcessHandle.of(Long.parseLong(pids[0])).orElseThrow().destroyForcibly();
+      Path state = Path.of("/proc", pids[0], "stat");
+      Await.until("the wrapper is a zombie", () -> Files.readString(state).contains(") Z "));
+      assertThat(job.writeLock().tryLock(200, MILLISECONDS)).isFalse();
+
+      ProcessHandle.of(Long.parseLong(pids[1])).orElseThrow().destroyForcibly();
+      assertThat(job.writeLock().tryLock(Await.LIMIT_SECONDS, SECONDS)).isTrue();
+      assertThat(job.isAbandoned()).isTrue();
+      job.writeLock().unlock();
+    }
   }
 
   @Test
