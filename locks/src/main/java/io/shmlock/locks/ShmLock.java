@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Handles of one name from one {@link ShmFile} share their holds. After the file is closed,
  * waiters and new acquisitions get {@link IllegalStateException}, while a holder can still re-enter
- * and unlock. A sleeping thread notices an interrupt within about 32 ms.
+ * and unlock.
  */
 public final class ShmLock implements Lock {
   private final Mutex mutex;

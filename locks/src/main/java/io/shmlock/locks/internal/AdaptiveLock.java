@@ -154,7 +154,7 @@ final class AdaptiveLock extends BargingAdmission {
       } else {
         // An awake watcher notices a death itself.
         long watched = due ? Participant.NOBODY : Participant.in(word);
-        wait.sleep(rings, watched, due ? LAPSE_NANOS : Wait.MAX_SLEEP_NANOS);
+        wait.sleep(rings, watched, due ? LAPSE_NANOS : Math.max(LAPSE_NANOS, wait.sleepLimit()));
       }
     }
     return false;

@@ -1,5 +1,6 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.SlotSet;
 
@@ -28,7 +29,7 @@ final class ExpressPermit {
 
   private final SemaphoreLayout layout;
   private final Memory memory;
-  private final long offset;
+  private final Block permit;
   private final long returns;
   private final int slots;
 
@@ -38,7 +39,7 @@ final class ExpressPermit {
   ExpressPermit(SemaphoreLayout layout, long initialPermits) {
     this.layout = layout;
     memory = layout.memory();
-    offset = layout.express();
+    permit = memory.block(layout.express());
     returns = layout.record(0) + SemaphoreLayout.RETURNED;
     slots = layout.slots().size();
     exists = initialPermits > 0;
@@ -71,7 +72,7 @@ final class ExpressPermit {
   }
 
   long read() {
-    return memory.getLongVolatile(offset);
+    return permit.getVolatile(0);
   }
 
   boolean isFree(long word) {
@@ -98,7 +99,7 @@ final class ExpressPermit {
   }
 
   private boolean change(long word, long holder) {
-    return memory.compareAndSetLong(offset, word, next(word, holder));
+    return permit.compareAndSet(0, word, next(word, holder));
   }
 
   private static long next(long word, long holder) {

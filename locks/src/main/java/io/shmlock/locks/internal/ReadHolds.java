@@ -1,7 +1,7 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Member;
-import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
 import java.util.IdentityHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
@@ -16,10 +16,8 @@ final class ReadHolds {
       AtomicIntegerFieldUpdater.newUpdater(ReadHolds.class, "firstHolds");
 
   private final Member member;
-  private final Memory memory;
+  private final Block cell;
   private final long self;
-  private final long firstWord;
-  private final long othersWord;
 
   // As in Mutex: the thread counts only while its holds are not 0, and their store publishes it.
   private @Nullable Thread firstThread;
@@ -31,12 +29,10 @@ final class ReadHolds {
 
   ReadHolds(Member member, ReaderCells cells) {
     this.member = member;
-    memory = member.memory();
+    cell = member.memory().block(cells.cell(member.slot()));
     self = member.id();
-    firstWord = cells.cell(member.slot()) + ReaderCells.FIRST;
-    othersWord = cells.cell(member.slot()) + ReaderCells.OTHERS;
-    memory.putLongVolatile(firstWord, Participant.NOBODY); // A dead predecessor's, if any.
-    memory.putLongVolatile(othersWord, Participant.NOBODY);
+    cell.getAndSet(ReaderCells.FIRST, Participant.NOBODY); // A dead predecessor's, if any.
+    cell.getAndSet(ReaderCells.OTHERS, Participant.NOBODY);
   }
 
   /** Adds a hold if this thread has one already. */
@@ -54,7 +50,7 @@ final class ReadHolds {
    * then looks for a writer, and at whether the file is closed.
    */
   void announce() {
-    if (memory.compareAndSetLong(firstWord, Participant.NOBODY, self)) {
+    if (cell.compareAndSet(ReaderCells.FIRST, Participant.NOBODY, self)) {
       if (firstThread != Thread.currentThread()) {
         firstThread = Thread.currentThread();
       }
@@ -72,7 +68,7 @@ final class ReadHolds {
     }
     FIRST_HOLDS.lazySet(this, count - 1);
     if (count == 1) {
-      memory.putLongRelease(firstWord, Participant.NOBODY); // Pairs with a writer's scan.
+      cell.putRelease(ReaderCells.FIRST, Participant.NOBODY); // Pairs with a writer's scan.
     }
     return count - 1;
   }
@@ -81,7 +77,7 @@ final class ReadHolds {
   void retract() {
     if (firstHolds != 0 && firstThread == Thread.currentThread()) {
       firstHolds = 0;
-      memory.compareAndSetLong(firstWord, self, Participant.NOBODY);
+      cell.compareAndSet(ReaderCells.FIRST, self, Participant.NOBODY);
     } else {
       dropAsOther();
     }
@@ -96,7 +92,7 @@ final class ReadHolds {
   }
 
   boolean isInUse() {
-    return anyOthers || memory.getLongVolatile(firstWord) == self;
+    return anyOthers || cell.getVolatile(ReaderCells.FIRST) == self;
   }
 
   /** Drops the holds of ended threads, and returns whether there were any. */
@@ -108,7 +104,7 @@ final class ReadHolds {
     Thread last = firstHolds == 0 ? null : firstThread;
     if (last != null && !last.isAlive() && firstHolds != 0 && firstThread == last) {
       firstHolds = 0;
-      memory.putLongRelease(firstWord, Participant.NOBODY);
+      cell.putRelease(ReaderCells.FIRST, Participant.NOBODY);
       return true;
     }
     return dropped;
@@ -123,7 +119,7 @@ final class ReadHolds {
     others.put(Thread.currentThread(), 1);
     anyOthers = true; // Before the load below; Member.close() does the two in the other order.
     if (!member.isClosed()) {
-      memory.putLongVolatile(othersWord, self);
+      cell.getAndSet(ReaderCells.OTHERS, self);
     }
   }
 
@@ -145,7 +141,7 @@ final class ReadHolds {
 
   private void clearOthersIfNone() {
     if (others.isEmpty()) {
-      memory.compareAndSetLong(othersWord, self, Participant.NOBODY);
+      cell.compareAndSet(ReaderCells.OTHERS, self, Participant.NOBODY);
       anyOthers = false;
     }
   }

@@ -124,7 +124,7 @@ public final class ReadWriteState implements Attachment {
 
   /** Having taken the owner word, keeps it unless a reader came in meanwhile. */
   private boolean confirmWrite() {
-    if (cells.anyReader() == Participant.NOBODY) {
+    if (cells.areClear()) {
       return true;
     }
     owner.backOut();
@@ -158,10 +158,7 @@ public final class ReadWriteState implements Attachment {
     @Override
     public Outcome acquire(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
       // The first scan is so that a writer that must wait does not hold the word even briefly.
-      if (!queue.mayHaveWaiters()
-          && cells.anyReader() == Participant.NOBODY
-          && owner.takeIfClean()
-          && confirmWrite()) {
+      if (!queue.mayHaveWaiters() && cells.areClear() && owner.takeIfClean() && confirmWrite()) {
         return Outcome.SUCCEEDED;
       }
       if (timeoutNanos > 0) {

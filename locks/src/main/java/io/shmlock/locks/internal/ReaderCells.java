@@ -1,11 +1,13 @@
 package io.shmlock.locks.internal;
 
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotTable;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who reads under a read-write lock. Each slot has a line of its own with two words, each of them 0
@@ -16,10 +18,16 @@ final class ReaderCells {
   static final int FIRST = 0;
   static final int OTHERS = FIRST + Long.BYTES;
 
+  /**
+   * The cells in use as a list: the JIT would unroll a counted loop until the lock is not inlined.
+   */
+  private record Link(Block cell, int count, @Nullable Link lower) {}
+
   private final Memory memory;
   private final SlotTable slots;
   private final SlotRange users;
   private final long cells;
+  private @Nullable Link highest; // Immutable, so a race only repeats work.
 
   ReaderCells(Memory memory, SlotTable slots, long body) {
     this.memory = memory;
@@ -30,6 +38,28 @@ final class ReaderCells {
 
   long cell(int slot) {
     return cells + (long) slot * LockLayout.LINE;
+  }
+
+  /** Whether no living participant reads. Quicker than {@link #anyReader} when none does. */
+  boolean areClear() {
+    Link link = highest;
+    if (link == null || link.count() != users.end()) {
+      return linkAnew();
+    }
+    long shown = 0;
+    for (; link != null; link = link.lower()) {
+      shown |= link.cell().getVolatile(FIRST) | link.cell().getVolatile(OTHERS);
+    }
+    return shown == 0 || anyReader() == Participant.NOBODY;
+  }
+
+  private boolean linkAnew() {
+    Link link = null;
+    for (int slot = 0, end = users.end(); slot < end; slot++) {
+      link = new Link(memory.block(cell(slot)), slot + 1, link);
+    }
+    highest = link;
+    return anyReader() == Participant.NOBODY;
   }
 
   /** A living reader, or nobody. */

@@ -4,16 +4,20 @@ package io.shmlock.shm.internal;
  * One more than the highest slot that has ever opened an object. Slots are given out lowest first,
  * so a scan that stops there pays nothing for slots that were never used.
  */
-public record SlotRange(Memory memory, long offset, int slots) {
+public record SlotRange(Block word, int slots) {
+  public SlotRange(Memory memory, long offset, int slots) {
+    this(memory.block(offset), slots);
+  }
+
   /** To be called before the slot first writes anything that a scan must find. */
   public void include(int slot) {
-    long used = memory.getLongVolatile(offset);
-    while (used <= slot && !memory.compareAndSetLong(offset, used, slot + 1L)) {
-      used = memory.getLongVolatile(offset);
+    long used = word.getVolatile(0);
+    while (used <= slot && !word.compareAndSet(0, used, slot + 1L)) {
+      used = word.getVolatile(0);
     }
   }
 
   public int end() {
-    return (int) Math.min(memory.getLongVolatile(offset), slots);
+    return (int) Math.min(word.getVolatile(0), slots);
   }
 }

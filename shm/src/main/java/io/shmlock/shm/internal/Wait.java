@@ -14,8 +14,8 @@ public final class Wait implements AutoCloseable {
   /** A timeout that never ends. */
   public static final long FOREVER = Long.MAX_VALUE;
 
-  /** The longest that a lost wake-up, or an interrupt of a sleeping thread, goes unnoticed. */
-  public static final long MAX_SLEEP_NANOS = 32_000_000;
+  /** The longest that a lost wake-up goes unnoticed. */
+  public static final long MAX_SLEEP_NANOS = 250_000_000;
 
   private static final long MIN_SLEEP_NANOS = 1_000_000;
   private static final long LIST_AFTER_NANOS = 200_000;

@@ -10,6 +10,9 @@ final class FutexWaiting implements Waiting {
   private static final int POLLS_PER_CLOCK_READ = 16;
   private static final long MIN_DYING_SLEEP_NANOS = 50_000;
 
+  /** A sleep this short does not listen for an interrupt. */
+  private static final long MAX_DEAF_NANOS = 8_000_000;
+
   private final MappedMemory memory;
   private final int slots;
 
@@ -61,8 +64,15 @@ final class FutexWaiting implements Waiting {
   public void sleep(long offset, int expected, long watched, long nanos) {
     if (Threads.currentIsVirtual()) {
       SleepProxies.sleep(() -> sleepInKernel(offset, expected, watched, nanos), nanos);
-    } else {
+    } else if (nanos <= MAX_DEAF_NANOS) {
       sleepInKernel(offset, expected, watched, nanos);
+    } else {
+      InterruptHook hook = InterruptHook.arm(memory, offset, expected);
+      try {
+        sleepInKernel(offset, expected, watched, nanos);
+      } finally {
+        hook.disarm();
+      }
     }
   }
 

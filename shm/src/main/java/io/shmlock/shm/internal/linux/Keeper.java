@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * releases what ended threads left held.
  */
 final class Keeper {
-  private static final long MIN_PAUSE_NANOS = 100_000_000;
+  private static final long MIN_PAUSE_NANOS = 250_000_000;
   private static final long MAX_PAUSE_NANOS = 2_000_000_000;
 
   /** With very many objects, sweeps are spaced so as to take about this fraction of the time. */
