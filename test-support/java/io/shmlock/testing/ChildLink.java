@@ -18,6 +18,7 @@ final class ChildLink {
           "-XX:+UseSerialGC",
           "-XX:TieredStopAtLevel=1",
           "-Xmx128m",
+          "-Djna.tmpdir=" + System.getProperty("java.io.tmpdir"), // Another user has no home.
           "-XX:-UsePerfData", // A killed JVM would leave that file behind.
           "-XX:+DisplayVMOutputToStderr",
           "-Xlog:disable",
@@ -32,13 +33,14 @@ final class ChildLink {
 
   private final Process process;
   private final Queue<CompletableFuture<Object>> unanswered = new ConcurrentLinkedQueue<>();
-  private volatile boolean usable = true;
+  private volatile boolean usable;
 
-  private ChildLink() throws IOException {
-    process =
-        JavaCommand.of(OPTIONS, ChildMain.class)
-            .redirectError(ProcessBuilder.Redirect.INHERIT)
-            .start();
+  /** A child that a launcher starts is unlike the others, and serves one test only. */
+  ChildLink(List<String> launcher) throws IOException {
+    usable = launcher.isEmpty();
+    ProcessBuilder builder = JavaCommand.of(OPTIONS, ChildMain.class);
+    builder.command().addAll(0, launcher);
+    process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
     STARTED.add(this);
     Thread reader = new Thread(this::readReplies, "replies-of-" + process.pid());
     reader.setDaemon(true);
@@ -47,7 +49,7 @@ final class ChildLink {
 
   static ChildLink lease() throws IOException {
     ChildLink idle = IDLE.pollFirst();
-    return idle == null ? new ChildLink() : idle;
+    return idle == null ? new ChildLink(List.of()) : idle;
   }
 
   /** Keeps the child for another test, with its files closed and a new thread, or else kills it. */

@@ -78,7 +78,16 @@ public final class Stage implements BeforeEachCallback, AfterEachCallback {
 
   /** Another process, which opens the file for its first task. It may have served earlier tests. */
   public ChildJvm jvm() throws IOException {
-    ChildJvm jvm = new ChildJvm(ChildLink.lease(), path());
+    return enlist(ChildLink.lease());
+  }
+
+  /** A new process, started through a command of {@link Launchers}, which gets the signals. */
+  public ChildJvm jvm(List<String> launcher) throws IOException {
+    return enlist(new ChildLink(launcher));
+  }
+
+  private ChildJvm enlist(ChildLink link) {
+    ChildJvm jvm = new ChildJvm(link, path());
     jvms.add(jvm);
     return jvm;
   }

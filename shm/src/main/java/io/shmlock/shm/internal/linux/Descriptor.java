@@ -25,6 +25,7 @@ final class Descriptor implements RawFile, AutoCloseable {
   private static final int F_DUPFD = 0;
   private static final int F_OFD_GETLK = 36;
   private static final int F_OFD_SETLK = 37;
+  private static final int F_RDLCK = 0;
   private static final int F_WRLCK = 1;
   private static final int F_UNLCK = 2;
   private static final int MAP_SHARED = 1;
@@ -172,6 +173,19 @@ final class Descriptor implements RawFile, AutoCloseable {
     }
     check("locking a byte of it", result);
     return true;
+  }
+
+  /** Locks one byte along with any others, if the file system can. */
+  synchronized void share(long offset) {
+    Syscall.FCNTL.call(number, F_OFD_SETLK, flock(F_RDLCK, offset, 1));
+  }
+
+  /** Whether the kernel says that another description locks one of the bytes. */
+  synchronized boolean isProvablyLocked(long offset, long length) {
+    long[] flock = flock(F_WRLCK, offset, length);
+    return length > 0 // To the kernel, 0 means all that follow.
+        && Syscall.FCNTL.call(number, F_OFD_GETLK, flock) == 0
+        && (short) flock[0] != F_UNLCK;
   }
 
   /** Drops the locks now: a child between fork and exec would keep them past a mere close. */

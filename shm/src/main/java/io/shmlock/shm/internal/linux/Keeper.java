@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The one thread that an open file has. Its death rings the slot's alarm, and while it lives it
- * releases what ended threads left held.
+ * releases what ended threads left held and watches over the file.
  */
 final class Keeper {
   private static final long MIN_PAUSE_NANOS = 250_000_000;
@@ -18,11 +18,15 @@ final class Keeper {
   private static final long PAUSE_PER_SWEEP_TIME = 500;
 
   private final CompletableFuture<Alarm> alarm = new CompletableFuture<>();
+  private final NameGuard guard;
+  private final FileWatch watch;
   private final Thread thread;
   private volatile @Nullable Member member;
   private volatile boolean stopped;
 
-  Keeper(MappedMemory memory) {
+  Keeper(MappedMemory memory, NameGuard guard, FileWatch watch) {
+    this.guard = guard;
+    this.watch = watch;
     thread = daemon("shmlock-keeper", () -> run(memory));
     thread.start();
   }
@@ -43,6 +47,7 @@ final class Keeper {
 
   void stop() {
     stopped = true;
+    guard.close();
     LockSupport.unpark(thread);
   }
 
@@ -60,8 +65,9 @@ final class Keeper {
       while (!stopped) {
         LockSupport.parkNanos(this, pauseNanos);
         Thread.interrupted(); // Only stop() ends this thread, and the flag would cut every park.
+        attempt(watch::check, "Cannot check that the file is still in place.");
         long start = System.nanoTime();
-        sweep();
+        attempt(this::sweep, "Cannot release the holds of ended threads; will try again.");
         long spaced = (System.nanoTime() - start) * PAUSE_PER_SWEEP_TIME;
         pauseNanos = Math.min(Math.max(spaced, MIN_PAUSE_NANOS), MAX_PAUSE_NANOS);
       }
@@ -72,14 +78,16 @@ final class Keeper {
 
   private void sweep() {
     Member kept = member;
-    if (kept == null) {
-      return;
-    }
-    try {
+    if (kept != null) {
       kept.sweep();
+    }
+  }
+
+  private static void attempt(Runnable chore, String complaint) {
+    try {
+      chore.run();
     } catch (RuntimeException | OutOfMemoryError e) {
-      System.getLogger("io.shmlock")
-          .log(Level.WARNING, "Cannot release the holds of ended threads; will try again.", e);
+      System.getLogger("io.shmlock").log(Level.WARNING, complaint, e);
     }
   }
 }

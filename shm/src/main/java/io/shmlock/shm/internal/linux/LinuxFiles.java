@@ -12,24 +12,12 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystems;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 
 /** Opens a path and puts the Linux parts together. Nothing is written until all checks pass. */
 public final class LinuxFiles {
   private static final int OWNER_ONLY = 0b110_000_000;
-
-  /** File systems on which mappings or locks are not one host's alone, by magic number. */
-  private static final Map<Integer, String> REFUSED_FILE_SYSTEMS =
-      Map.of(
-          0x6969, "NFS",
-          0x517B, "SMB",
-          0xFE534D42, "SMB",
-          0xFF534D42, "SMB",
-          0x65735546, "FUSE",
-          0x01021997, "9P",
-          0x00C36400, "Ceph");
 
   private LinuxFiles() {}
 
@@ -41,12 +29,26 @@ public final class LinuxFiles {
    */
   public static Member join(Path path, FileLayout wanted, OptionalInt mode) throws IOException {
     checkPlatform(path);
+    NameGuard guard = new NameGuard();
+    try {
+      return join(path, wanted, mode, guard);
+    } catch (IOException | RuntimeException | Error e) {
+      guard.close();
+      throw e;
+    }
+  }
+
+  private static Member join(Path path, FileLayout wanted, OptionalInt mode, NameGuard guard)
+      throws IOException {
     try (Descriptor file = openOrCreate(path, mode.orElse(OWNER_ONLY))) {
-      checkPlace(file);
+      Place.check(file);
+      for (Path name : Route.namesOf(file, path, mode.orElse(OWNER_ONLY))) {
+        guard.claim(name, file.status().inode());
+      }
       FileLayout layout = Creation.finish(file, wanted, () -> applyChosenMode(file, mode));
       MappedMemory memory = MappedMemory.map(file, layout.capacity(), MappedMemory.READ_WRITE);
       new Directory(memory, layout).forEach(entry -> {});
-      return takeSlot(path, layout, memory, reopen(path, file, Descriptor.READ_WRITE));
+      return takeSlot(path, layout, memory, reopen(path, file, Descriptor.READ_WRITE), guard);
     } catch (UncheckedIOException e) {
       throw cannot("open", path, Objects.requireNonNull(e.getCause()));
     } catch (IOException e) {
@@ -58,7 +60,7 @@ public final class LinuxFiles {
   public static Inspection inspect(Path path) throws IOException {
     checkPlatform(path);
     try (Descriptor file = Descriptor.open(path, Descriptor.READ_ONLY, 0)) {
-      checkPlace(file);
+      Place.check(file);
       FileLayout layout = Creation.finishedLayout(file);
       MappedMemory memory = MappedMemory.map(file, layout.capacity(), MappedMemory.READ_ONLY);
       Directory directory = new Directory(memory, layout);
@@ -72,11 +74,12 @@ public final class LinuxFiles {
     }
   }
 
-  private static Member takeSlot(Path path, FileLayout layout, MappedMemory memory, Descriptor own)
+  private static Member takeSlot(
+      Path path, FileLayout layout, MappedMemory memory, Descriptor own, NameGuard guard)
       throws IOException {
     Keeper keeper = null;
     try {
-      keeper = new Keeper(memory);
+      keeper = new Keeper(memory, guard, new FileWatch(path, own));
       Machine machine =
           new Machine(
               Names.printable(path.toString()),
@@ -98,6 +101,8 @@ public final class LinuxFiles {
   }
 
   private static Descriptor openOrCreate(Path path, int mode) throws IOException {
+    Route.checkAhead(path, mode);
+    Place.checkAhead(path);
     Descriptor file;
     try {
       file = Descriptor.open(path, Descriptor.CREATE_NEW, mode);
@@ -142,17 +147,6 @@ public final class LinuxFiles {
     } catch (IOException e) {
       second.close();
       throw e;
-    }
-  }
-
-  private static void checkPlace(Descriptor file) throws IOException {
-    if (!file.status().isRegularFile()) {
-      throw new IOException("it is a directory, device or pipe. Give the path of a regular file.");
-    }
-    String refused = REFUSED_FILE_SYSTEMS.get(file.fileSystem());
-    if (refused != null) {
-      throw new IOException(
-          "it is on " + refused + ", where locks cannot be trusted. Use /dev/shm or a local disk.");
     }
   }
 
