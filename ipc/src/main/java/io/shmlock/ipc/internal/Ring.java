@@ -25,6 +25,9 @@ import java.util.function.IntSupplier;
 
 /** One participant's state for one channel. */
 public final class Ring implements Attachment {
+  private static final long PAUSE_PER_CELL_NANOS = 1;
+  private static final long MAX_PAUSE_NANOS = 4_000;
+
   private final Member member;
   private final Entry entry;
   private final Memory memory;
@@ -132,11 +135,21 @@ public final class Ring implements Attachment {
   }
 
   private boolean hasRoom(Tenure own) {
-    if (own.position < own.limit) {
-      return true;
+    return own.position < own.limit || findRoom(own);
+  }
+
+  /**
+   * Each look takes the progress line from the consumer and stalls it. So behind a busy consumer,
+   * with a long ring of messages still to go, the producer lets room build up between looks.
+   */
+  private boolean findRoom(Tenure own) {
+    if (own.crowded) {
+      member.waiting().spin(Math.min(cells.count() * PAUSE_PER_CELL_NANOS, MAX_PAUSE_NANOS));
     }
     own.limit = (layout.progress() >>> 1) + cells.count();
-    return own.position < own.limit;
+    long room = own.limit - own.position;
+    own.crowded = room > 1 && room < cells.count() / 2;
+    return room > 0;
   }
 
   private boolean hasMessage(Tenure own) {

@@ -37,6 +37,9 @@ final class Role {
     /** For a producer: the position up to which there is known to be room. */
     long limit;
 
+    /** For a producer: whether the consumer was at work, but far behind, at the last look. */
+    boolean crowded;
+
     /** For a consumer: whether the next message may have been seen. */
     boolean seen;
 
