@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Cells {
   private static final int ALIGNMENT = 64;
+  private static final int MAX_EAGER_SPACES = 1 << 16;
 
   private final Memory memory;
   private final long first;
@@ -20,7 +21,10 @@ final class Cells {
   private final int maxBytes;
   private final long stride;
 
-  /** Made as cells are first written in place. Each is confined to one cell's payload. */
+  /**
+   * Made at the first write in place; in a huge array, the rest on first use. Each is confined to
+   * one cell's payload.
+   */
   private volatile @Nullable ByteBuffer @Nullable [] spaces;
 
   Cells(Memory memory, long first, int count, int headerBytes, int maxBytes) {
@@ -90,13 +94,20 @@ final class Cells {
     @Nullable ByteBuffer[] known = spaces;
     if (known == null) {
       known = new ByteBuffer[count];
+      for (int cell = 0; cell < Math.min(count, MAX_EAGER_SPACES); cell++) {
+        known[cell] = newSpace(cell);
+      }
       spaces = known; // A race loses only a few views.
     }
     ByteBuffer space = known[index];
     if (space == null) {
-      space = memory.slice(offset(index) + headerBytes, maxBytes);
+      space = newSpace(index);
       known[index] = space;
     }
     return space;
+  }
+
+  private ByteBuffer newSpace(int index) {
+    return memory.slice(offset(index) + headerBytes, maxBytes);
   }
 }

@@ -70,6 +70,7 @@ final class Descriptor implements RawFile, AutoCloseable {
     }
   }
 
+  private final long[] flock = new long[4]; // Reused, so that asking who lives makes no garbage.
   private long number;
 
   private Descriptor(long number) {
@@ -182,7 +183,7 @@ final class Descriptor implements RawFile, AutoCloseable {
 
   /** Whether the kernel says that another description locks one of the bytes. */
   synchronized boolean isProvablyLocked(long offset, long length) {
-    long[] flock = flock(F_WRLCK, offset, length);
+    flock(F_WRLCK, offset, length);
     return length > 0 // To the kernel, 0 means all that follow.
         && Syscall.FCNTL.call(number, F_OFD_GETLK, flock) == 0
         && (short) flock[0] != F_UNLCK;
@@ -198,7 +199,7 @@ final class Descriptor implements RawFile, AutoCloseable {
    * Whether the kernel says that no other description locks the bytes. A failure proves nothing.
    */
   synchronized boolean isProvablyUnlocked(long offset, long length) {
-    long[] flock = flock(F_WRLCK, offset, length);
+    flock(F_WRLCK, offset, length);
     return Syscall.FCNTL.call(number, F_OFD_GETLK, flock) == 0 && (short) flock[0] == F_UNLCK;
   }
 
@@ -211,8 +212,12 @@ final class Descriptor implements RawFile, AutoCloseable {
   }
 
   /** {@code struct flock}: type and whence, start, length, pid. */
-  private static long[] flock(int type, long offset, long length) {
-    return new long[] {type, offset, length, 0};
+  private long[] flock(int type, long offset, long length) {
+    flock[0] = type;
+    flock[1] = offset;
+    flock[2] = length;
+    flock[3] = 0;
+    return flock;
   }
 
   private static long check(String action, long result) throws Failure {
