@@ -43,12 +43,13 @@ final class AdaptiveLock extends BargingAdmission {
   private static final long LAST_POLL_NANOS = 8_000;
   private static final long NEWCOMER_NANOS = 2_000;
 
-  /** The watcher sleeps once a single hold has lasted this long. */
-  private static final long LONG_HOLD_NANOS = 20_000;
+  /** The watcher sleeps once a single hold has lasted as long as this many wake-ups take. */
+  private static final long LONG_HOLD_WAKES = 4;
 
   /** A watcher that should act, and has not for this long, is replaced. */
   private static final long LAPSE_NANOS = 4_000_000;
 
+  /** A wait this long means that holds are long too. */
   private static final long LONG_WAIT_NANOS = 20_000_000;
 
   private final Block words;
@@ -175,6 +176,7 @@ final class AdaptiveLock extends BargingAdmission {
   private boolean watch(Wait wait) {
     long sinceNanos = wait.elapsedNanos();
     long movedAtNanos = sinceNanos;
+    long longHoldNanos = LONG_HOLD_WAKES * member.waiting().wakeNanos();
     long count = owner.acquisitions();
     long pause = FIRST_POLL_NANOS;
     while (true) {
@@ -199,7 +201,7 @@ final class AdaptiveLock extends BargingAdmission {
       pause = Math.min(2 * pause, LAST_POLL_NANOS);
       if (now - sinceNanos >= TURN_NANOS && !WatcherWord.has(watcher, HEIR)) {
         change(watcher, WatcherWord.with(watcher, HEIR));
-      } else if (now - movedAtNanos >= LONG_HOLD_NANOS && !OwnerWord.isFree(word)) {
+      } else if (now - movedAtNanos >= longHoldNanos && !OwnerWord.isFree(word)) {
         if (owner.isAvailable(word) && owner.take(word)) {
           return true;
         }

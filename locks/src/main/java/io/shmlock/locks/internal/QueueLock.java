@@ -29,11 +29,10 @@ final class QueueLock implements Admission {
   /** How long a waiter reads only the queue's own word before it looks at anything else. */
   private static final long SPIN_NANOS = 4_000;
 
-  /** How long the second in a short queue stays awake: longer than waking the first takes. */
-  private static final long SECOND_NANOS = 60_000;
+  private static final long MAX_BLIND_NANOS = 1_000_000;
 
-  /** How long a waiter that was woken one turn early does. The first may need its processor. */
-  private static final long EARLY_NANOS = 10_000;
+  /** The second in a short queue stays awake for this many wake-ups, while the first has one. */
+  private static final long SECOND_WAKES = 16;
 
   /** Far back, the first sleep watches nobody and outlasts the kernel's tick, so it is cheaper. */
   private static final long FAR_SLEEP_NANOS = 8_000_000;
@@ -49,6 +48,7 @@ final class QueueLock implements Admission {
   private final LocalGate gate = new LocalGate();
   private long place;
   private long awaited;
+  private long lastIdleNanos;
   private final Stall stall;
 
   QueueLock(Member member, long body, OwnerWord owner, Queue queue) {
@@ -154,19 +154,48 @@ final class QueueLock implements Admission {
   }
 
   private boolean await(Wait wait, Tuning tuning) {
+    return wait.hasIdler() ? idle(wait, tuning) : spinThenSleep(wait, tuning);
+  }
+
+  /**
+   * A look beyond the queue's own word costs traffic that grows with the waiters. So the first
+   * comes only after twice the last wait, and the records are searched only if the lock stands
+   * still.
+   */
+  private boolean idle(Wait wait, Tuning tuning) {
+    long spinNanos = Math.max(SPIN_NANOS, 2 * lastIdleNanos);
+    long count = -1;
+    while (!spinForTurn(wait, Math.min(spinNanos, MAX_BLIND_NANOS))) {
+      long latest = owner.acquisitions();
+      boolean over = wait.isOver();
+      boolean due = over || latest == count || queue.hasTurn(place) || records.wasPassedOver();
+      if (due && takeInOrder(tuning)) {
+        return true;
+      }
+      if (over) {
+        return false;
+      }
+      count = latest;
+      spinNanos = Math.min(2 * spinNanos, MAX_BLIND_NANOS);
+    }
+    lastIdleNanos = wait.elapsedNanos();
+    return true;
+  }
+
+  private boolean spinThenSleep(Wait wait, Tuning tuning) {
     // Behind sleepers the turn is far off, and spinning would keep them from the processor.
-    if ((wait.hasIdler() || !sleepers.mayExist()) && spinForTurn(wait)) {
+    if (!sleepers.mayExist() && spinForTurn(wait, SPIN_NANOS)) {
       return true;
     }
     try {
-      long awakeUntilNanos = wait.elapsedNanos() + SECOND_NANOS;
+      long awakeUntilNanos = wait.elapsedNanos() + SECOND_WAKES * member.waiting().wakeNanos();
       while (!takeInOrder(tuning)) {
         if (wait.isOver()) {
           return false;
         }
         boolean near = records.aheadCount() <= 1;
-        if (wait.hasIdler() || (near && wait.elapsedNanos() < awakeUntilNanos)) {
-          if (spinForTurn(wait)) {
+        if (near && wait.elapsedNanos() < awakeUntilNanos) {
+          if (spinForTurn(wait, SPIN_NANOS)) {
             return true;
           }
           continue;
@@ -182,7 +211,8 @@ final class QueueLock implements Admission {
           wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
         }
         if (wait.rings() != rings && !wait.isOver()) {
-          awakeUntilNanos = wait.elapsedNanos() + EARLY_NANOS;
+          // Briefly: if it was woken a turn early, the first may need this processor.
+          awakeUntilNanos = wait.elapsedNanos() + member.waiting().wakeNanos();
         }
       }
       return true;
@@ -192,8 +222,8 @@ final class QueueLock implements Admission {
   }
 
   /** The published algorithm's wait, for a bounded time. */
-  private boolean spinForTurn(Wait wait) {
-    long untilNanos = wait.elapsedNanos() + SPIN_NANOS;
+  private boolean spinForTurn(Wait wait, long nanos) {
+    long untilNanos = wait.elapsedNanos() + nanos;
     do {
       queue.spin(wait, place, SPIN_NANOS);
       if (queue.hasTurn(place)) {

@@ -15,7 +15,9 @@ import io.shmlock.shm.internal.Wait;
 
 /** Sleep and takeover for the published locks that keep no order. Subclasses do the spinning. */
 abstract class SpinLock extends BargingAdmission {
-  private static final long SPIN_NANOS = 20_000;
+  /** A waiter spins for as long as this many wake-ups take. */
+  private static final long SPIN_WAKES = 4;
+
   private static final long SETTLE_NANOS = 250;
 
   private final Sleepers sleepers;
@@ -68,7 +70,7 @@ abstract class SpinLock extends BargingAdmission {
   private boolean spinAndSleep(Wait wait, Tuning tuning) {
     boolean woken = true;
     while (!wait.isOver()) {
-      spinUntilNanos = wait.elapsedNanos() + SPIN_NANOS;
+      spinUntilNanos = wait.elapsedNanos() + SPIN_WAKES * member.waiting().wakeNanos();
       if ((woken || wait.hasIdler()) && spin(wait, tuning)) {
         return true;
       }

@@ -21,6 +21,11 @@ public interface Waiting {
    */
   void sleep(long offset, int expected, long watched, long nanos);
 
+  /** About what a {@link #wake} costs on this host. Spins that save one are measured in it. */
+  default long wakeNanos() {
+    return 5_000;
+  }
+
   /** Wakes every thread that sleeps on the word. */
   void wake(long offset);
 }

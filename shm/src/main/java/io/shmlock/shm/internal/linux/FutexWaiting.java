@@ -13,6 +13,9 @@ final class FutexWaiting implements Waiting {
   /** A sleep this short does not listen for an interrupt. */
   private static final long MAX_DEAF_NANOS = 8_000_000;
 
+  private static final long MIN_WAKE_NANOS = 1_500;
+  private static final long MAX_WAKE_NANOS = 10_000;
+
   private final MappedMemory memory;
   private final int slots;
 
@@ -20,6 +23,8 @@ final class FutexWaiting implements Waiting {
   private final AtomicLongArray alarmed;
 
   private final AtomicLongArray alarmedAtNanos;
+
+  private volatile long wakeNanos = Waiting.super.wakeNanos();
 
   FutexWaiting(MappedMemory memory, int slots) {
     this.memory = memory;
@@ -78,7 +83,18 @@ final class FutexWaiting implements Waiting {
 
   @Override
   public void wake(long offset) {
+    long start = System.nanoTime();
     Futex.wake(memory.address() + offset);
+    long took = System.nanoTime() - start;
+    // Quick to fall and slow to rise, since a waker may be preempted.
+    long known = wakeNanos;
+    long next = took < known ? known - (known - took) / 8 : known + known / 32;
+    wakeNanos = Math.min(Math.max(next, MIN_WAKE_NANOS), MAX_WAKE_NANOS);
+  }
+
+  @Override
+  public long wakeNanos() {
+    return wakeNanos;
   }
 
   private boolean changesSoon(long offset, long value) {
