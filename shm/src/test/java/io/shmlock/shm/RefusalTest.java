@@ -1,6 +1,7 @@
 package io.shmlock.shm;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import io.shmlock.shm.internal.FileAccess;
@@ -10,6 +11,7 @@ import io.shmlock.shm.internal.Inspection;
 import io.shmlock.testing.ChildJvm;
 import io.shmlock.testing.Stage;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
@@ -102,6 +104,31 @@ class RefusalTest {
     Arrays.fill(good, FileLayout.LINE, FileLayout.LINE + Long.BYTES, (byte) -1);
 
     assertRefused(good, "allocation word");
+  }
+
+  @Test
+  void anAllocationWordThatHasSlippedBack() throws IOException {
+    Arrays.fill(good, FileLayout.LINE, FileLayout.LINE + Long.BYTES, (byte) 0);
+    Files.write(stage.path(), good);
+
+    assertThatExceptionOfType(UncheckedIOException.class)
+        .isThrownBy(() -> stage.file().region("other", 8))
+        .withMessageContainingAll("damaged", "in use");
+  }
+
+  @Test
+  void aBucketThatLeadsToAnotherEntry() throws IOException {
+    Files.write(stage.path(), good);
+    try (ShmFile file = stage.open()) {
+      file.region("later", 8);
+    }
+    ByteBuffer bytes =
+        ByteBuffer.wrap(Files.readAllBytes(stage.path())).order(ByteOrder.LITTLE_ENDIAN);
+    for (int bucket = (int) FileLayout.slotRecord(SLOTS); bucket < firstObject; bucket += 4) {
+      bytes.putInt(bucket, firstObject / FileLayout.LINE + 2);
+    }
+
+    assertRefused(bytes.array(), "lost \"data\"");
   }
 
   @Test

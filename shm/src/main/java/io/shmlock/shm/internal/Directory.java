@@ -48,6 +48,7 @@ public final class Directory {
         Entry entry =
             new Entry(top(word), head(bucket(name, scope)), name, kind.code(), size, parameters);
         reserve(storage, entry);
+        checkVacant(word);
         write(request(slot), entry.encode());
         memory.compareAndSetLong(FileLayout.ALLOCATION_WORD, word, word + slot + 1);
       }
@@ -79,7 +80,8 @@ public final class Directory {
     while (offset < top) {
       Entry entry = entryAt(offset);
       // A bucket that has lost its entries would let a second object of the same name be created.
-      if (head(bucket(entry.name(), entry.scope())) < offset) {
+      if (head(bucket(entry.name(), entry.scope())) != offset
+          && !entry.equals(find(entry.name(), entry.scope()))) {
         throw new DamagedFileException("its directory has lost " + Names.quote(entry.name()));
       }
       visitor.accept(entry);
@@ -137,6 +139,13 @@ public final class Directory {
                   layout.capacity()));
     }
     storage.reserve(entry.offset(), entry.end() - entry.offset());
+  }
+
+  /** An allocation word that has slipped back would lay the new object over an old one. */
+  private void checkVacant(long word) throws DamagedFileException {
+    if (memory.getLongVolatile(top(word)) != 0 && allocationWord() == word) {
+      throw new DamagedFileException("its allocation word points at space that is in use");
+    }
   }
 
   private long allocationWord() throws DamagedFileException {

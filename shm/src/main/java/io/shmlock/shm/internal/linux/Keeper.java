@@ -65,11 +65,13 @@ final class Keeper {
       while (!stopped) {
         LockSupport.parkNanos(this, pauseNanos);
         Thread.interrupted(); // Only stop() ends this thread, and the flag would cut every park.
-        attempt(watch::check, "Cannot check that the file is still in place.");
         long start = System.nanoTime();
         attempt(this::sweep, "Cannot release the holds of ended threads; will try again.");
         long spaced = (System.nanoTime() - start) * PAUSE_PER_SWEEP_TIME;
         pauseNanos = Math.min(Math.max(spaced, MIN_PAUSE_NANOS), MAX_PAUSE_NANOS);
+        if (!stopped) {
+          attempt(watch::check, "Cannot check that the file is still in place.");
+        }
       }
     } finally {
       own.unregister();

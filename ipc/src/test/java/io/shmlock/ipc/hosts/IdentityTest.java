@@ -1,0 +1,90 @@
+package io.shmlock.ipc.hosts;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Launchers;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.Stage;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** A process id says nothing about who lives. */
+class IdentityTest {
+  private static final ShmFile.Options SMALL = ShmFile.Options.defaults().withCapacity(1 << 20);
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  @Test
+  void twoContainersWhoseProcessesAreBothPid1AndWhoseClocksDiffer() throws Exception {
+    ChildJvm holder = stage.jvm(Launchers.container(1));
+    ChildJvm waiter = stage.jvm(Launchers.container(2));
+    assertThat(holder.submit(IdentityTest::ownPid).get()).isOne();
+    assertThat(waiter.submit(IdentityTest::ownPid).get()).isOne();
+    holder.run(Holdings::take);
+
+    waiter.run(Holdings::assertHeldByAnother);
+    Pending<Void> inheriting = waiter.begin(Holdings::inherit);
+    holder.kill();
+    inheriting.get();
+
+    Holdings.assertHeldByAnother(stage.file());
+    waiter.kill();
+    stage.thread(stage.file()).run(Holdings::inherit);
+  }
+
+  /** A copy is what a reboot leaves: no alarm has rung, and here the very process still exists. */
+  @Test
+  void aFileFromBeforeARebootNamesAProcessThatRuns() throws Exception {
+    ShmFile first = stage.open(SMALL);
+    ChildJvm namesake = stage.jvm();
+    namesake.run(Holdings::take);
+    Path image = Files.copy(stage.path(), stage.path().resolveSibling("image"));
+
+    try (ShmFile file = ShmFile.open(image)) {
+      stage.thread(file).run(Holdings::inherit);
+    }
+    Holdings.assertHeldByAnother(first);
+    namesake.kill();
+  }
+
+  @Test
+  void aKilledHolderThatItsParentNeverReaps() throws Exception {
+    ChildJvm holder =
+        stage.jvm(List.of("sh", "-c", "exec 3<&0; \"$@\" <&3 & exec sleep 120 >&-", "sh"));
+    holder.run(Holdings::take);
+    long pid = holder.submit(IdentityTest::ownPid).get();
+    Holdings.assertHeldByAnother(stage.file());
+
+    ProcessHandle.of(pid).orElseThrow().destroyForcibly();
+    stage.thread(stage.file()).run(Holdings::inherit);
+
+    Path stat = Path.of("/proc/" + pid + "/stat");
+    Await.until("the holder is a zombie", () -> Files.readString(stat).contains(") Z "));
+  }
+
+  @Test
+  void tenTimesMoreProcessesThanSlotsAreKilledWhileTheyHold() throws Exception {
+    stage.open(SMALL.withSlots(1)).close();
+    ChildJvm holder = stage.jvm();
+    holder.run(Holdings::take);
+    for (int process = 1; process < 10; process++) {
+      ChildJvm next = stage.jvm();
+      assertThatIOException().isThrownBy(stage::open).withMessageContaining("slots are in use");
+      holder.kill();
+      next.run(Holdings::inherit);
+      holder = next;
+    }
+    holder.kill();
+  }
+
+  private static long ownPid() {
+    return ProcessHandle.current().pid();
+  }
+}
