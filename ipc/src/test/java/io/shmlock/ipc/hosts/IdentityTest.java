@@ -36,7 +36,7 @@ class IdentityTest {
 
     Holdings.assertHeldByAnother(stage.file());
     waiter.kill();
-    stage.thread(stage.file()).run(Holdings::inherit);
+    inheritIn(stage.file());
   }
 
   /** A copy is what a reboot leaves: no alarm has rung, and here the very process still exists. */
@@ -48,7 +48,7 @@ class IdentityTest {
     Path image = Files.copy(stage.path(), stage.path().resolveSibling("image"));
 
     try (ShmFile file = ShmFile.open(image)) {
-      stage.thread(file).run(Holdings::inherit);
+      inheritIn(file);
     }
     Holdings.assertHeldByAnother(first);
     namesake.kill();
@@ -63,7 +63,7 @@ class IdentityTest {
     Holdings.assertHeldByAnother(stage.file());
 
     ProcessHandle.of(pid).orElseThrow().destroyForcibly();
-    stage.thread(stage.file()).run(Holdings::inherit);
+    inheritIn(stage.file());
 
     Path stat = Path.of("/proc/" + pid + "/stat");
     Await.until("the holder is a zombie", () -> Files.readString(stat).contains(") Z "));
@@ -82,6 +82,11 @@ class IdentityTest {
       holder = next;
     }
     holder.kill();
+  }
+
+  private void inheritIn(ShmFile file) throws Exception {
+    stage.thread(file).run(Holdings::inherit);
+    Holdings.semaphore(file).release(); // The rest goes with the thread.
   }
 
   private static long ownPid() {

@@ -61,7 +61,7 @@ class WaitingTest {
     ChildJvm holder = stage.jvm();
     holder.run(Holdings::take);
     List<Thread> threads = new ArrayList<>();
-    for (Callable<Boolean> wait : hopelessWaits(stage.file(), "", 60_000)) {
+    for (Callable<Boolean> wait : hopelessWaits(stage.file(), "-idle", 60_000)) {
       ThreadActor waiter = stage.thread(stage.file());
       waiter.start(file -> wait.call());
       threads.add(waiter.thread());
@@ -78,7 +78,8 @@ class WaitingTest {
 
   private static long mostMillisUsedInASecond(List<Thread> threads) throws InterruptedException {
     ThreadMXBean clocks = ManagementFactory.getThreadMXBean();
-    long[] before = threads.stream().mapToLong(one -> clocks.getThreadCpuTime(one.getId())).toArray();
+    long[] before =
+        threads.stream().mapToLong(one -> clocks.getThreadCpuTime(one.getId())).toArray();
     Thread.sleep(1000);
     long most = 0;
     for (int index = 0; index < before.length; index++) {
@@ -100,11 +101,7 @@ class WaitingTest {
       new Thread(waits.get(waits.size() - 1)).start();
     }
     Member member = FileAccess.memberOf(file);
-    Await.until(
-        "all wait",
-        () ->
-waiters(member) >= waits.size()
-                || waits.get(0).isDone());
+    Await.until("all wait", () -> waiters(member) >= waits.size() || waits.get(0).isDone());
 
     Instant before = Instant.now();
     shiftWallClock.invokeVoid(new Object[] {shift.toSeconds()});

@@ -18,6 +18,6 @@ public record SlotRange(Block word, int slots) {
   }
 
   public int end() {
-    return (int) Math.min(word.getVolatile(0), slots);
+    return (int) Math.min(word.getVolatile(0) & Long.MAX_VALUE, slots);
   }
 }
