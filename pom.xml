@@ -22,6 +22,7 @@
     <module>sim</module>
     <module>locks</module>
     <module>ipc</module>
+    <module>native-check</module>
     <module>ipc-demo</module>
     <module>bench</module>
     <module>cli</module>
@@ -58,6 +59,11 @@
       <dependency>
         <groupId>io.shmlock</groupId>
         <artifactId>shmlock-ipc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.shmlock</groupId>
+        <artifactId>shmlock-native-check</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -28,6 +28,10 @@
     </dependency>
     <dependency>
       <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-native-check</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.shmlock</groupId>
       <artifactId>shmlock-ipc-demo</artifactId>
     </dependency>
     <dependency>

@@ -2,6 +2,7 @@ package io.shmlock.cli;
 
 import io.shmlock.cli.bench.BenchCommand;
 import io.shmlock.cli.demo.DemoCommand;
+import io.shmlock.cli.doctor.DoctorCommand;
 import io.shmlock.cli.run.RunCommand;
 import io.shmlock.cli.status.StatusCommand;
 import io.shmlock.cli.stress.StressCommand;
@@ -19,6 +20,7 @@ import picocli.CommandLine.ScopeType;
       DemoCommand.class,
       RunCommand.class,
       StatusCommand.class,
+      DoctorCommand.class,
       StressCommand.class,
       BenchCommand.class
     },

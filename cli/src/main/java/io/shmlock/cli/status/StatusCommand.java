@@ -1,6 +1,6 @@
 package io.shmlock.cli.status;
 
-import com.google.gson.GsonBuilder;
+import io.shmlock.cli.options.Json;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -40,29 +40,8 @@ public final class StatusCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     FileStatus status = StatusReader.read(file);
     PrintWriter out = command.commandLine().getOut();
-    out.print(json ? toJson(status) : StatusText.of(status));
+    out.print(json ? Json.of(status) : StatusText.of(status));
     out.flush();
     return ExitCode.OK;
-  }
-
-  /** Keeps to ASCII, so that names survive whatever the locale's encoding. */
-  private static String toJson(FileStatus status) {
-    String text =
-        new GsonBuilder()
-            .serializeNulls()
-            .disableHtmlEscaping()
-            .setPrettyPrinting()
-            .create()
-            .toJson(status);
-    StringBuilder ascii = new StringBuilder(text.length());
-    for (int index = 0; index < text.length(); index++) {
-      char unit = text.charAt(index);
-      if (unit <= '~') {
-        ascii.append(unit);
-      } else {
-        ascii.append("\\u%04x".formatted((int) unit));
-      }
-    }
-    return ascii.append('\n').toString();
   }
 }

@@ -1,5 +1,6 @@
 package io.shmlock.shm.internal.linux;
 
+import io.shmlock.shm.internal.Memory;
 import java.lang.System.Logger.Level;
 import java.util.Optional;
 import java.util.Set;
@@ -14,6 +15,21 @@ public final class LinuxSupport {
   /** The reason why it cannot, if there is one. */
   public static Optional<String> obstacle() {
     return OBSTACLE;
+  }
+
+  /** Whether the kernel has marked a slot's life word. For checks of the host. */
+  public static boolean hasAlarmRung(Memory memory, int slot) {
+    return Alarm.hasRung(memory.getIntVolatile(Alarm.lifeWord(slot)));
+  }
+
+  /** The early proof of death, for checks of the host. */
+  public static boolean provesExit(long pid, long startTicks) {
+    return ProcFiles.provesExit(pid, startTicks, ProcFiles.self().pidNamespace());
+  }
+
+  /** Whether {@code futex_waitv} is there to refuse an empty list. For checks of the host. */
+  public static boolean waitsOnTwoWords() {
+    return Syscall.FUTEX_WAITV.call(0, 0) == -Syscall.EINVAL;
   }
 
   private static Optional<String> findObstacle() {

@@ -1,0 +1,94 @@
+package io.shmlock.nativecheck;
+
+import io.shmlock.shm.internal.BackEnd;
+import io.shmlock.shm.internal.BackEndChoice;
+import io.shmlock.shm.internal.linux.LinuxSupport;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Runs every check, in a private directory that it removes again. */
+public final class HostCheck {
+  private static final Path ROOT = Path.of("/");
+
+  private HostCheck() {}
+
+  /** Returns the findings in a fixed order. Checks that a failure makes impossible are left out. */
+  public static List<Finding> run(Path directory) throws IOException, InterruptedException {
+    BackEnd backEnd = BackEndChoice.forNewFiles();
+    List<Finding> findings = new ArrayList<>(List.of(describe(backEnd)));
+    Path scratch;
+    try {
+      scratch = Files.createTempDirectory(directory, "shmlock-doctor-");
+    } catch (IOException e) {
+      findings.add(unusable(directory, e));
+      return findings;
+    }
+    try {
+      findings.add(Finding.pass("directory", directory + " is writable."));
+      findings.addAll(Surroundings.ofStore(directory));
+      tryWithPeer(scratch.resolve("file"), backEnd, findings);
+      if (backEnd == BackEnd.LINUX) {
+        findings.add(KernelProbes.preallocation(scratch.resolve("blocks")));
+      }
+      findings.add(Surroundings.cacheLine(ROOT));
+      findings.add(new Cleaners(ROOT).check(directory.toRealPath(), userOf(scratch)));
+    } finally {
+      remove(scratch);
+    }
+    return findings;
+  }
+
+  private static void tryWithPeer(Path file, BackEnd backEnd, List<Finding> findings)
+      throws InterruptedException {
+    try {
+      Trial.run(file, backEnd, findings::add);
+    } catch (IOException | UncheckedIOException e) {
+      findings.add(
+          Finding.fail("sharing", String.valueOf(e.getMessage()), "Then run this check again."));
+    }
+  }
+
+  private static Finding describe(BackEnd backEnd) {
+    if (backEnd == BackEnd.LINUX) {
+      return Finding.pass("back end", "New files use futexes and descriptor locks.");
+    }
+    return Finding.warn(
+        "back end",
+        "New files use the portable back end, because %s."
+            .formatted(LinuxSupport.obstacle().orElse(BackEndChoice.PROPERTY + " says so")),
+        "Waiters poll, takeover is slower and space is not reserved. Use the Linux back end in"
+            + " production.");
+  }
+
+  private static Finding unusable(Path directory, IOException cause) {
+    String reason = cause instanceof AccessDeniedException ? "permission denied" : cause.toString();
+    return Finding.fail(
+        "directory",
+        Files.isDirectory(directory)
+            ? "Cannot write in " + directory + ": " + reason + "."
+            : directory + " is not a directory.",
+        "Give a directory that this user can write.");
+  }
+
+  private static long userOf(Path own) throws IOException {
+    return own.getFileSystem().supportedFileAttributeViews().contains("unix")
+        ? Integer.toUnsignedLong((Integer) Files.getAttribute(own, "unix:uid"))
+        : 0;
+  }
+
+  /** Windows refuses to delete a file that is still mapped; that is left for the exit. */
+  private static void remove(Path scratch) throws IOException {
+    try (Stream<Path> tree = Files.walk(scratch)) {
+      List<Path> kept =
+          tree.sorted(Comparator.reverseOrder()).filter(path -> !path.toFile().delete()).toList();
+      kept.stream().sorted().forEach(path -> path.toFile().deleteOnExit());
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Finds out whether a directory of this host gives what the locks rely on. */
+@NullMarked
+package io.shmlock.nativecheck;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,336 @@
+package io.shmlock.nativecheck;
+
+import static io.shmlock.nativecheck.Client.SUCCESS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import io.shmlock.locks.Algorithm;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.ShmRegion;
+import io.shmlock.shm.internal.BackEndChoice;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.FileLayout;
+import io.shmlock.shm.internal.Member;
+import io.shmlock.shm.internal.ObjectKind;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.Stage;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Processes that use {@code shmlock.h}, on one lock with Java ones. */
+class ClientTest {
+  // The words of the region, as in client.c.
+  private static final int LEFT = 0;
+  private static final int RIGHT = 8;
+  private static final int STOP = 16;
+  private static final int C_ROUNDS = 24;
+  private static final int JAVA_ROUNDS = 32;
+
+  @TempDir static Path programs;
+  private static Path program;
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  private final List<Client> clients = new ArrayList<>();
+  private ShmLock lock;
+
+  @BeforeAll
+  static void compile() throws Exception {
+    program = Compiler.C.build("client", programs);
+  }
+
+  @BeforeEach
+  void createLock() throws Exception {
+    lock = lockIn(stage.file());
+  }
+
+  @AfterEach
+  void endClients() {
+    clients.forEach(Client::kill);
+  }
+
+  @Test
+  void cppAndJavaExcludeEachOtherAndShareTheTokens() throws Exception {
+    Client client = start(Compiler.CPP.build("client", programs));
+    client.run("open " + stage.path(), "mutex book");
+    lock.lock();
+    long token = lock.fencingToken();
+    assertThat(client.ask("try")).isEqualTo("the lock is held");
+    assertThat(client.ask("timed 30000000")).contains("until the time was up");
+    assertThat(lock.getQueueLength()).isZero();
+    lock.unlock();
+
+    client.run("try");
+
+    assertThat(client.ask("token")).isEqualTo(Long.toString(token + 1));
+    assertThat(lock.tryLock(30, MILLISECONDS)).isFalse();
+    assertThat(lock.holder().orElseThrow().pid()).isEqualTo(client.pid());
+    client.run("unlock");
+    assertThat(lock.tryLock()).isTrue();
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void javaTakesOverFromAKilledClient() throws Exception {
+    Client holder = join();
+    holder.run("lock");
+    Pending<Boolean> takeover = stage.thread(stage.file()).start(file -> lockAndTell(lockIn(file)));
+    awaitWaiters(1);
+
+    holder.kill();
+
+    assertThat(takeover.get()).isTrue();
+  }
+
+  @Test
+  void aClientTakesOverFromAKilledJvmButNotFromAStoppedOne() throws Exception {
+    ChildJvm holder = stage.jvm();
+    holder.run(file -> lockIn(file).lock());
+    Client client = join();
+    holder.stop();
+    assertThat(client.ask("timed 100000000")).contains("until the time was up");
+    assertThat(client.ask("abandoned")).isEqualTo("false");
+    client.send("lock");
+    awaitWaiters(1);
+
+    holder.kill();
+
+    assertThat(client.receive()).isEqualTo(SUCCESS);
+    client.run("unlock", "lock");
+    assertThat(client.ask("abandoned")).isEqualTo("true");
+    client.run("repair", "unlock");
+    assertThat(lock.isAbandoned()).isFalse();
+  }
+
+  @Test
+  void aKilledWaiterStallsNobodyAndAbandonsNothing() throws Exception {
+    lock.lock();
+    Client victim = join();
+    victim.send("lock");
+    awaitWaiters(1);
+    Client survivor = join();
+    survivor.send("lock");
+    awaitWaiters(2);
+
+    victim.kill();
+    lock.unlock();
+
+    assertThat(survivor.receive()).isEqualTo(SUCCESS);
+    assertThat(survivor.ask("abandoned")).isEqualTo("false");
+  }
+
+  @Test
+  void aClientsReleaseRingsASleepingJavaWaiter() throws Exception {
+    Client holder = join();
+    holder.run("lock");
+    Pending<Boolean> waiter = stage.thread(stage.file()).start(file -> lockAndTell(lockIn(file)));
+    Member member = FileAccess.memberOf(stage.file());
+    long body = member.open("book", ObjectKind.LOCK, 256, 1).body();
+    long bell = FileLayout.slotRecord(0) + 128 + 4 * (body / 128 * 0x9E3779B97F4A7C15L >>> 59);
+    long asleepHeir = 3 << 11;
+    Await.until(
+        "the watcher sleeps",
+        () -> (member.memory().getLongVolatile(body + 128) & asleepHeir) == asleepHeir);
+    int rings = member.memory().getIntVolatile(bell) >>> 1;
+
+    holder.run("unlock");
+
+    assertThat(waiter.get()).isFalse();
+    assertThat(member.memory().getIntVolatile(bell) >>> 1).isEqualTo(rings + 1);
+  }
+
+  @Test
+  void contendersInBothLanguagesSurviveKillsAtRandomPoints() throws Exception {
+    ShmRegion words = wordsIn(stage.file());
+    Client survivor = startCounting();
+    Pending<Void> javaSurvivor = stage.thread(stage.open()).begin(ClientTest::count);
+    ChildJvm javaVictim = stage.jvm();
+    javaVictim.call(file -> wordsIn(file).size());
+    javaVictim.begin(ClientTest::count);
+    for (int kill = 0; kill < 10; kill++) {
+      Client victim = startCounting();
+      awaitProgress(words);
+      victim.kill();
+    }
+    javaVictim.kill();
+    awaitProgress(words);
+
+    words.putLongVolatile(STOP, 1);
+
+    javaSurvivor.get();
+    assertThat(survivor.receive()).isEqualTo(SUCCESS);
+  }
+
+  @Test
+  void misuseIsRefused() throws Exception {
+    Client client = join();
+    assertThat(client.ask("unlock")).contains("does not hold");
+    assertThat(client.ask("repair")).contains("does not hold");
+    client.run("lock");
+    assertThat(client.ask("lock")).contains("not reentrant");
+    client.run("close-in-child");
+    assertThat(lock.tryLock()).isFalse();
+
+    client.run("close", "close");
+
+    assertThat(lock.isAbandoned()).isTrue();
+    assertThat(client.ask("unlock")).contains("closed");
+    client.run("open " + stage.path());
+    assertThat(client.ask("lock")).contains("closed");
+  }
+
+  @Test
+  void objectsAreFoundByNameAndKind() throws Exception {
+    Path small = stage.path().resolveSibling("small");
+    Client client = start(program);
+    try (ShmFile file =
+        ShmFile.open(small, ShmFile.Options.defaults().withSlots(2).withCapacity(64 << 10))) {
+      for (int size = 1; size <= 100; size++) { // More than there are buckets.
+        file.region("r" + size, size);
+      }
+      ShmLock.open(file, "queue", Algorithm.MCS);
+      client.run("open " + small);
+      assertThat(start(program).ask("open " + small)).contains("slots are in use");
+    }
+
+    for (int size = 1; size <= 100; size++) {
+      assertThat(client.ask("region r" + size)).isEqualTo(Integer.toString(size));
+    }
+    assertThat(client.ask("region r0")).contains("no object");
+    assertThat(client.ask("region " + "r".repeat(101))).contains("1 to 100 bytes");
+    assertThat(client.ask("mutex r1")).contains("another kind");
+    assertThat(client.ask("mutex queue")).contains("another kind or algorithm");
+  }
+
+  @Test
+  void unusableFilesAreRefused() throws Exception {
+    Client client = start(program);
+    Path other = stage.path().resolveSibling("other");
+    assertThat(client.ask("open " + other)).contains("No such file");
+    assertThat(client.ask("open " + Files.createFile(other))).contains("empty or unfinished");
+    assertThat(client.ask("open " + Files.writeString(other, "text"))).contains("not a shmlock");
+
+    Path portable = stage.path().resolveSibling("portable");
+    System.setProperty(BackEndChoice.PROPERTY, "portable");
+    try {
+      ShmFile.open(portable).close();
+    } finally {
+      System.clearProperty(BackEndChoice.PROPERTY);
+    }
+    assertThat(client.ask("open " + portable)).contains("portable back end");
+
+    long entry = FileAccess.memberOf(stage.file()).layout().firstObject();
+    stage.file().close();
+    try (RandomAccessFile bytes = new RandomAccessFile(stage.path().toFile(), "rw")) {
+      bytes.seek(entry + 24);
+      bytes.write(1);
+      client.run("open " + stage.path());
+      assertThat(client.ask("mutex book")).contains("damaged");
+      client.run("close");
+      bytes.seek(12);
+      bytes.write(1);
+    }
+    assertThat(client.ask("open " + stage.path())).contains("damaged");
+  }
+
+  @Test
+  void aClientKeepsJavaFromMakingItsDeletedFileAgain() throws Exception {
+    Path link = Files.createSymbolicLink(stage.path().resolveSibling("link"), Path.of("file"));
+    Client client = start(program);
+    client.run("open " + link);
+    stage.file().close();
+    Files.delete(stage.path());
+
+    assertThatIOException().isThrownBy(stage::open).withMessageContaining("deleted or replaced");
+    client.run("close");
+    stage.open();
+  }
+
+  @Test
+  void aClientRefusesTheReplacementOfAFileInUse() throws Exception {
+    Path other = stage.path().resolveSibling("other");
+    ShmFile.open(other).close();
+    Files.move(other, stage.path(), StandardCopyOption.ATOMIC_MOVE);
+
+    assertThat(start(program).ask("open " + stage.path())).contains("deleted or replaced");
+  }
+
+  private Client start(Path executable) throws Exception {
+    Client client = new Client(executable);
+    clients.add(client);
+    return client;
+  }
+
+  private Client join() throws Exception {
+    Client client = start(program);
+    client.run("open " + stage.path(), "mutex book");
+    return client;
+  }
+
+  private Client startCounting() throws Exception {
+    Client client = join();
+    assertThat(client.ask("region words")).isEqualTo("64");
+    client.send("count");
+    return client;
+  }
+
+  private void awaitWaiters(int count) throws Exception {
+    Await.until(count + " wait", () -> lock.getQueueLength() == count);
+  }
+
+  private static void awaitProgress(ShmRegion words) throws Exception {
+    for (int rounds : new int[] {C_ROUNDS, JAVA_ROUNDS}) {
+      long before = words.getLongVolatile(rounds);
+      Await.until("both languages count", () -> words.getLongVolatile(rounds) > before + 1000);
+    }
+  }
+
+  private static void count(ShmFile file) {
+    ShmLock lock = lockIn(file);
+    ShmRegion words = wordsIn(file);
+    while (words.getLongVolatile(STOP) == 0) {
+      lock.lock();
+      try {
+        if (lock.isAbandoned()) {
+          words.putLong(RIGHT, words.getLong(LEFT));
+          lock.markRepaired();
+        }
+        if (words.getLong(LEFT) != words.getLong(RIGHT)) {
+          throw new AssertionError("Two held the lock, or a death went untold.");
+        }
+        for (int word : new int[] {LEFT, JAVA_ROUNDS, RIGHT}) {
+          words.putLongRelease(word, words.getLong(word) + 1);
+        }
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  private static boolean lockAndTell(ShmLock lock) {
+    lock.lock();
+    return lock.isAbandoned();
+  }
+
+  private static ShmLock lockIn(ShmFile file) {
+    return ShmLock.open(file, "book");
+  }
+
+  private static ShmRegion wordsIn(ShmFile file) {
+    return file.region("words", 64);
+  }
+}
