@@ -38,7 +38,7 @@ final class Priority {
     this.member = member;
     memory = member.memory();
     offset = log.priorityOffset();
-    room = new WaitRoom(member, body, log.priorityRoom());
+    room = new WaitRoom(member, body, log.priorityRoom(), FIRST_LEASE_NANOS / 8);
   }
 
   /** Returns the value to give back, or {@link #NONE} if the time ran out. */

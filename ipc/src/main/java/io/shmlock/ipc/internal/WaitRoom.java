@@ -26,10 +26,17 @@ final class WaitRoom {
 
   private final Member member;
   private final long body;
+  private final long maxSleepNanos;
   private final Sleepers sleepers;
   private final LocalGate gate = new LocalGate();
 
   WaitRoom(Member member, long body, long offset) {
+    this(member, body, offset, Wait.MAX_SLEEP_NANOS);
+  }
+
+  /** For something that time alone can bring about, so that nobody may ring. */
+  WaitRoom(Member member, long body, long offset, long maxSleepNanos) {
+    this.maxSleepNanos = maxSleepNanos;
     this.member = member;
     this.body = body;
     sleepers = new Sleepers(member, body, offset);
@@ -106,7 +113,7 @@ final class WaitRoom {
         if (result != NOT_YET) {
           return result;
         }
-        wait.sleep(rings, Participant.NOBODY);
+        wait.sleep(rings, Participant.NOBODY, Math.min(wait.sleepLimit(), maxSleepNanos));
       } while (!wait.isOver());
       return NOT_YET;
     } finally {

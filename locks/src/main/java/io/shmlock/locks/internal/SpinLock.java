@@ -18,6 +18,9 @@ abstract class SpinLock extends BargingAdmission {
   /** A waiter spins for as long as this many wake-ups take. */
   private static final long SPIN_WAKES = 4;
 
+  /** A waiter that never sleeps leaves the algorithm this often, to ask if the holder lives. */
+  private static final long IDLE_NANOS = 1_000_000;
+
   private static final long SETTLE_NANOS = 250;
 
   private final Sleepers sleepers;
@@ -70,7 +73,8 @@ abstract class SpinLock extends BargingAdmission {
   private boolean spinAndSleep(Wait wait, Tuning tuning) {
     boolean woken = true;
     while (!wait.isOver()) {
-      spinUntilNanos = wait.elapsedNanos() + SPIN_WAKES * member.waiting().wakeNanos();
+      long nanos = wait.hasIdler() ? IDLE_NANOS : SPIN_WAKES * member.waiting().wakeNanos();
+      spinUntilNanos = wait.elapsedNanos() + nanos;
       if ((woken || wait.hasIdler()) && spin(wait, tuning)) {
         return true;
       }

@@ -109,11 +109,15 @@ public final class Wait implements AutoCloseable {
 
   /** Lets a short time pass. */
   public void spin(long nanos) {
-    if (idler != null) {
-      idler.run();
-    } else {
-      member().waiting().spin(nanos);
+    Waiting waiting = member().waiting();
+    if (idler == null) {
+      waiting.spin(nanos);
+      return;
     }
+    long from = waiting.nanoTime();
+    do {
+      idler.run();
+    } while (waiting.nanoTime() - from < nanos);
   }
 
   /** Lets a short time pass, or less if the word changes. */
