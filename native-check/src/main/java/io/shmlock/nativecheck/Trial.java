@@ -65,7 +65,7 @@ final class Trial {
     }
     return Finding.warn(
         "wake-ups",
-        "Futexes do not work between processes, so a waiter may see a release 32 ms late.",
+        "Futexes do not work between processes, so waiters see a release late.",
         "Allow shared futexes in the sandbox, or use a directory on tmpfs.");
   }
 

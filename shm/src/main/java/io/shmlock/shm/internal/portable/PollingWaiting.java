@@ -1,6 +1,7 @@
 package io.shmlock.shm.internal.portable;
 
 import io.shmlock.shm.internal.Memory;
+import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.Waiting;
 import java.util.concurrent.locks.LockSupport;
 
@@ -8,6 +9,7 @@ import java.util.concurrent.locks.LockSupport;
 final class PollingWaiting implements Waiting {
   private static final long FIRST_PARK_NANOS = 50_000;
   private static final long LAST_PARK_NANOS = 2_000_000;
+  private static final long WATCH_NANOS = 32_000_000;
 
   private final Memory memory;
 
@@ -41,19 +43,20 @@ final class PollingWaiting implements Waiting {
     Thread.yield();
   }
 
-  /** Nothing announces a death here, so the sleeper learns of it when its time is up. */
+  /** Nothing announces a death here, so a sleeper that watches for one returns early. */
   @Override
   public void sleep(long offset, int expected, long watched, long nanos) {
     boolean interrupted = Thread.interrupted(); // The flag would cut every park.
     long start = nanoTime();
-    long remaining = nanos;
+    long limit = watched == Participant.NOBODY ? nanos : Math.min(nanos, WATCH_NANOS);
+    long remaining = limit;
     long pause = FIRST_PARK_NANOS;
     while (remaining > 0
         && memory.getIntVolatile(offset) == expected
         && !Thread.currentThread().isInterrupted()) {
       LockSupport.parkNanos(this, Math.min(pause, remaining));
       pause = Math.min(2 * pause, LAST_PARK_NANOS);
-      remaining = nanos - (nanoTime() - start);
+      remaining = limit - (nanoTime() - start);
     }
     if (interrupted) {
       Thread.currentThread().interrupt();
