@@ -9,5 +9,6 @@ module io.shmlock.shm {
   exports io.shmlock.shm.internal to
       io.shmlock.sim,
       io.shmlock.locks,
-      io.shmlock.ipc;
+      io.shmlock.ipc,
+      io.shmlock.cluster;
 }

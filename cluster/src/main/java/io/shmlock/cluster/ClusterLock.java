@@ -1,0 +1,236 @@
+package io.shmlock.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.shm.internal.FileAccess;
+import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Names;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.function.Consumer;
+import org.apache.curator.framework.CuratorFramework;
+
+/**
+ * A reentrant lock shared by every host that opens the same name on one ZooKeeper ensemble. The
+ * processes of a host queue in their file, and only the winner goes to ZooKeeper.
+ *
+ * <p><b>Across hosts the lock is a lease, which is weaker than a {@link ShmLock}.</b> A holder that
+ * is paused or cut off for longer than its session timeout loses the lock while it still runs. It
+ * is told through {@link #isValid()} and its {@linkplain #addListener listeners}, but perhaps too
+ * late: have the guarded resource refuse old {@linkplain #fencingToken() fencing tokens}.
+ *
+ * <p>If a holder dies or loses its lease, the lock reads as {@linkplain #isAbandoned() abandoned}
+ * on every host. A waiter on the dead holder's own host frees the lock at once; without one, that
+ * takes until the holder's session expires.
+ *
+ * <p>Handles of one name from one {@link ShmFile} share their holds. Waiters get {@link
+ * IllegalStateException} if the file or the client is closed, or ZooKeeper denies access. Do not
+ * call the lock from a ZooKeeper watcher or callback, whose thread delivers the answers.
+ */
+public final class ClusterLock implements Lock {
+  /** What is left of a name's 100 bytes after our prefixes. */
+  private static final int MAX_LABEL_BYTES = 87;
+
+  private final Leases.Key key;
+  private final CuratorFramework client;
+  private final String path;
+  private final ShmLock local;
+  private final HostNote note;
+  private final Listeners listeners = new Listeners();
+
+  private ClusterLock(ShmFile file, String name, CuratorFramework client) {
+    this.client = client;
+    key = new Leases.Key(file, name);
+    path = LockNode.pathOf(client, name);
+    byte[] bytes = name.getBytes(UTF_8);
+    String label = bytes.length > MAX_LABEL_BYTES ? UUID.nameUUIDFromBytes(bytes).toString() : name;
+    local = ShmLock.open(file, "cluster-lock:" + label);
+    note = new HostNote(file.region("cluster-note:" + label, HostNote.BYTES));
+  }
+
+  /**
+   * Creates or joins the lock of that name, without talking to ZooKeeper yet.
+   *
+   * @param file the file that this host's processes share
+   * @param name 1 to 100 bytes of UTF-8
+   * @param client stays the caller's to start and close; its namespace and ACL provider apply
+   * @throws IllegalStateException if the file is closed, or its capacity is used up
+   */
+  public static ClusterLock open(ShmFile file, String name, CuratorFramework client) {
+    Names.check(name);
+    return new ClusterLock(file, name, Objects.requireNonNull(client, "client"));
+  }
+
+  /** Waits for the lock, through lost connections and expired sessions. */
+  @Override
+  public void lock() {
+    local.lock();
+    claim(patience(Patience.FOREVER, Interrupts.DEFERRED));
+  }
+
+  @Override
+  public void lockInterruptibly() throws InterruptedException {
+    local.lockInterruptibly();
+    claimInterruptibly(patience(Patience.FOREVER, Interrupts.END_WAIT));
+  }
+
+  /**
+   * Takes the lock if nobody holds it or waits for it. Waits for ZooKeeper's answers, but gives up
+   * on one that takes over a second.
+   */
+  @Override
+  public boolean tryLock() {
+    return local.tryLock() && claim(patience(0, Interrupts.DEFERRED));
+  }
+
+  /**
+   * Waits for the lock for at most this long. If ZooKeeper does not answer, giving up can take two
+   * seconds more.
+   */
+  @Override
+  public boolean tryLock(long time, TimeUnit unit) throws InterruptedException {
+    Patience patience = patience(unit.toNanos(time), Interrupts.END_WAIT);
+    return local.tryLock(time, unit) && claimInterruptibly(patience);
+  }
+
+  /**
+   * Gives back one hold, even if the lease is lost. If ZooKeeper cannot be reached, the release is
+   * delivered in the background.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock
+   */
+  @Override
+  public void unlock() {
+    Lease lease = ownLease("unlock");
+    try {
+      if (local.getHoldCount() == 1) {
+        Leases.remove(key);
+        lease.release();
+      }
+    } finally {
+      local.unlock();
+    }
+  }
+
+  /** Throws {@link UnsupportedOperationException}: conditions do not reach across hosts. */
+  @Override
+  public Condition newCondition() {
+    throw new UnsupportedOperationException(
+        "Cannot make a condition of " + this + ": conditions work on one host only, with ShmLock.");
+  }
+
+  /**
+   * Returns a number greater than that of every earlier acquisition on any host: the id of the
+   * ZooKeeper transaction that granted the lock. Re-entry keeps it.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock
+   */
+  public long fencingToken() {
+    return ownLease("give a fencing token for").token();
+  }
+
+  /**
+   * Whether a holder has died or lost its lease, and no holder has called {@link #markRepaired()}
+   * since. The holder knows at once; anyone else asks ZooKeeper.
+   *
+   * @throws IllegalStateException if ZooKeeper has to be asked and does not answer
+   */
+  public boolean isAbandoned() {
+    if (local.isHeldByCurrentThread()) {
+      return ownLease("inspect").isAbandoned();
+    }
+    try {
+      Patience patience = patience(0, Interrupts.DEFERRED);
+      return LockNode.retrying(client, path, patience, node -> node.isAbandoned(this::diedHere));
+    } catch (GaveUpException noAnswer) {
+      throw new IllegalStateException(
+          "Cannot tell whether " + this + " is abandoned: ZooKeeper does not answer. Try later.",
+          noAnswer);
+    }
+  }
+
+  /**
+   * Declares the guarded data sound again, to every host. While the connection is down it waits.
+   *
+   * @throws IllegalMonitorStateException if this thread does not hold the lock, or lost its lease
+   */
+  public void markRepaired() {
+    ownLease("mark as repaired").markRepaired();
+  }
+
+  /**
+   * Whether this thread holds the lock and its lease is {@linkplain LeaseState#VALID valid} as far
+   * as this process knows. It asks nobody, and after a long pause may be out of date.
+   */
+  public boolean isValid() {
+    return local.isHeldByCurrentThread() && ownLease("inspect").state() == LeaseState.VALID;
+  }
+
+  /**
+   * Adds a listener for the leases taken through this handle. It hears of each change of state
+   * while the lock is held, in order, on a background thread; locking and unlocking are no changes.
+   */
+  public void addListener(Consumer<LeaseState> listener) {
+    listeners.add(Objects.requireNonNull(listener, "listener"));
+  }
+
+  /** Removes a listener, if it was added. */
+  public void removeListener(Consumer<LeaseState> listener) {
+    listeners.remove(listener);
+  }
+
+  @Override
+  public String toString() {
+    return "ClusterLock[" + path + "]";
+  }
+
+  private Patience patience(long timeoutNanos, Interrupts interrupts) {
+    return new Patience(timeoutNanos, interrupts, FileAccess.memberOf(key.file())::checkOpen);
+  }
+
+  private boolean claimInterruptibly(Patience patience) throws InterruptedException {
+    if (claim(patience)) {
+      return true;
+    }
+    Interrupts.refuseIfPending();
+    return false;
+  }
+
+  /** With the host's lock just taken, wins the lock in ZooKeeper or gives the host's back. */
+  private boolean claim(Patience patience) {
+    if (local.getHoldCount() > 1) {
+      return true;
+    }
+    boolean won = false;
+    try {
+      local.markRepaired(); // Whoever died with it may only have been waiting: ZooKeeper knows.
+      Leases.add(key, new Claim(client, path, note).acquire(patience, listeners));
+      won = true;
+      return true;
+    } catch (GaveUpException gaveUp) {
+      return false;
+    } finally {
+      if (!won) {
+        local.unlock();
+      }
+    }
+  }
+
+  private boolean diedHere(Ticket ticket) {
+    return ticket.host() == note.host() && !local.isLocked() && ticket.claim() != note.finished();
+  }
+
+  private Lease ownLease(String action) {
+    Lease lease = Leases.find(key);
+    if (lease == null || !local.isHeldByCurrentThread()) {
+      throw new IllegalMonitorStateException(
+          "Cannot " + action + " " + this + ": this thread does not hold it.");
+    }
+    return lease;
+  }
+}

@@ -1,0 +1,68 @@
+package io.shmlock.cluster;
+
+import java.lang.System.Logger.Level;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadFactory;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.zookeeper.KeeperException;
+
+/**
+ * Removes tickets, however long the connection is down. One left in a living session would block
+ * every other host for good.
+ */
+final class Errands {
+  static final System.Logger LOG = System.getLogger(ClusterLock.class.getName());
+
+  private static final Executor THREADS = Executors.newCachedThreadPool(daemons("errand"));
+
+  /** Removes a ticket if it is still there. */
+  interface Removal {
+    void run(LockNode node) throws KeeperException, GaveUpException;
+  }
+
+  private Errands() {}
+
+  static ThreadFactory daemons(String job) {
+    return task -> {
+      Thread thread = new Thread(task, "shmlock-cluster-" + job);
+      thread.setDaemon(true);
+      return thread;
+    };
+  }
+
+  /** Returns whether the removal is done. If not, it goes on in the background. */
+  static boolean removeNowOrLater(CuratorFramework client, String path, Removal removal) {
+    if (Session.isConnected(client) && remove(client, path, Patience.brief(), removal)) {
+      return true;
+    }
+    removeLater(client, path, removal);
+    return false;
+  }
+
+  static void removeLater(CuratorFramework client, String path, Removal removal) {
+    THREADS.execute(() -> remove(client, path, Patience.endless(), removal));
+  }
+
+  private static boolean remove(
+      CuratorFramework client, String path, Patience patience, Removal removal) {
+    try {
+      return LockNode.retrying(
+          client,
+          path,
+          patience,
+          node -> {
+            removal.run(node);
+            return true;
+          });
+    } catch (GaveUpException noAnswer) {
+      return false;
+    } catch (IllegalStateException refused) {
+      if (Session.isStarted(client)) { // A closed client's tickets go with its session.
+        LOG.log(
+            Level.WARNING, "A ticket may stay at " + path + " until its session ends.", refused);
+      }
+      return false;
+    }
+  }
+}

@@ -1,0 +1,11 @@
+package io.shmlock.cluster;
+
+/** What the holder of a {@link ClusterLock} knows about its hold. */
+public enum LeaseState {
+  /** Connected, in the session that took the lock. */
+  VALID,
+  /** The connection is down. Pause the work: the lease may come back, or may be lost already. */
+  SUSPENDED,
+  /** The lease is gone for good, and another host may hold the lock. Stop the work and unlock. */
+  LOST
+}

@@ -1,0 +1,137 @@
+package io.shmlock.cluster;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.imps.CuratorFrameworkState;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.KeeperException.Code;
+import org.apache.zookeeper.Op;
+import org.apache.zookeeper.OpResult;
+import org.apache.zookeeper.Watcher;
+import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.data.Stat;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Requests in one ZooKeeper session. They bypass Curator's retries, which would ignore the caller's
+ * time limit and could repeat a request in a later session.
+ */
+record Session(CuratorFramework client, ZooKeeper handle) {
+  /** A node's data, and the transaction that last wrote it. */
+  record Content(Mark mark, long transaction) {}
+
+  /** Waits until the client is connected, and returns its present session. */
+  static Session connected(CuratorFramework client, Patience patience)
+      throws KeeperException, GaveUpException {
+    patience.awaitConnection(() -> isConnected(client) || !isStarted(client));
+    if (!isStarted(client)) {
+      throw new IllegalStateException(
+          "Cannot reach ZooKeeper: the Curator client is closed or was never started."
+              + " Start it first, and close it after the last unlock.");
+    }
+    try {
+      return new Session(client, client.getZookeeperClient().getZooKeeper());
+    } catch (Exception e) {
+      if (e instanceof InterruptedException) {
+        Thread.currentThread().interrupt();
+      }
+      KeeperException lost = new KeeperException.ConnectionLossException();
+      lost.initCause(e);
+      throw lost;
+    }
+  }
+
+  static boolean isStarted(CuratorFramework client) {
+    return client.getState() == CuratorFrameworkState.STARTED;
+  }
+
+  static boolean isConnected(CuratorFramework client) {
+    return isStarted(client) && client.getZookeeperClient().isConnected();
+  }
+
+  /** Whether the request may or may not have taken effect, and a new connection can help. */
+  static boolean isTransient(KeeperException failure) {
+    return switch (failure.code()) {
+      case CONNECTIONLOSS,
+          SESSIONEXPIRED,
+          SESSIONMOVED,
+          OPERATIONTIMEOUT,
+          REQUESTTIMEOUT,
+          THROTTLEDOP,
+          NOTREADONLY ->
+          true;
+      default -> false;
+    };
+  }
+
+  LeaseState state() {
+    ZooKeeper.States state = handle.getState();
+    if (!state.isAlive() || !isStarted(client)) {
+      return LeaseState.LOST;
+    }
+    boolean connected = state == ZooKeeper.States.CONNECTED && isConnected(client);
+    return connected ? LeaseState.VALID : LeaseState.SUSPENDED;
+  }
+
+  /** Applies all of the operations or none. */
+  List<OpResult> commit(Patience patience, Op... operations)
+      throws KeeperException, GaveUpException {
+    Answer<List<OpResult>> answer = new Answer<>();
+    handle.multi(
+        List.of(operations), (code, node, context, results) -> answer.set(code, results), null);
+    return answer.await(patience, operations[0].getPath());
+  }
+
+  List<String> children(Patience patience, String path) throws KeeperException, GaveUpException {
+    Answer<List<String>> answer = new Answer<>();
+    handle.getChildren(path, false, (code, node, context, names) -> answer.set(code, names), null);
+    return answer.await(patience, path);
+  }
+
+  /** Reads a node. The watcher, if any, is told when it changes or the connection does. */
+  Content read(Patience patience, String path, @Nullable Watcher watcher)
+      throws KeeperException, GaveUpException {
+    Answer<Content> answer = new Answer<>();
+    handle.getData(
+        path,
+        watcher,
+        (int code, String node, Object context, byte[] data, Stat stat) ->
+            answer.set(code, stat == null ? null : new Content(Mark.of(data), stat.getMzxid())),
+        null);
+    return answer.await(patience, path);
+  }
+
+  void unwatch(String path, Watcher watcher) {
+    handle.removeWatches(
+        path, watcher, Watcher.WatcherType.Data, true, (code, node, context) -> {}, null);
+  }
+
+  /** Makes later reads see every write that the ensemble has accepted so far. */
+  void catchUp(Patience patience, String path) throws KeeperException, GaveUpException {
+    Answer<String> answer = new Answer<>();
+    handle.sync(path, (code, node, context) -> answer.set(code, path), null);
+    answer.await(patience, path);
+  }
+
+  private static final class Answer<T> {
+    private final CountDownLatch arrived = new CountDownLatch(1);
+    private int code;
+    private @Nullable T value;
+
+    void set(int resultCode, @Nullable T result) {
+      code = resultCode;
+      value = result;
+      arrived.countDown();
+    }
+
+    T await(Patience patience, String path) throws KeeperException, GaveUpException {
+      patience.awaitAnswer(arrived);
+      if (code != Code.OK.intValue()) {
+        throw KeeperException.create(Code.get(code), path);
+      }
+      return Objects.requireNonNull(value);
+    }
+  }
+}

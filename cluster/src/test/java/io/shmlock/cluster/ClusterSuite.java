@@ -1,0 +1,219 @@
+package io.shmlock.cluster;
+
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.Pending;
+import io.shmlock.testing.Stage;
+import io.shmlock.testing.ThreadActor;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.retry.RetryForever;
+import org.apache.curator.test.InstanceSpec;
+import org.apache.curator.test.TestingServer;
+import org.apache.zookeeper.KeeperException.NoNodeException;
+import org.apache.zookeeper.ZooKeeper;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A real ZooKeeper server on loopback, and three files that stand for hosts. */
+abstract class ClusterSuite {
+  /** Longer than any test waits, so nothing passes because a session happened to expire. */
+  static final int LONG_SESSION_MILLIS = 120_000;
+
+  /** Tests end with locks held, which is rightly warned of. Kept, or its level would be lost. */
+  private static final Logger WARNINGS = Logger.getLogger("io.shmlock");
+
+  static TestingServer server;
+  static CuratorFramework observer;
+
+  @RegisterExtension final Stage hostA = new Stage();
+  @RegisterExtension final Stage hostB = new Stage();
+  @RegisterExtension final Stage hostC = new Stage();
+
+  final String name = UUID.randomUUID().toString();
+  final List<AutoCloseable> resources = new ArrayList<>();
+
+  /** What a holder saw. */
+  record Visit(long token, boolean abandoned) {}
+
+  /** Stands for a process: an opening of its host's file, a session and a thread. */
+  record Party(
+      ShmFile file,
+      CuratorFramework client,
+      ClusterLock lock,
+      ThreadActor thread,
+      List<LeaseState> heard) {
+    Pending<Visit> beginLock() {
+      return thread.start(
+          unused -> {
+            lock.lock();
+            return new Visit(lock.fencingToken(), lock.isAbandoned());
+          });
+    }
+
+    Visit take() throws Exception {
+      return beginLock().get();
+    }
+
+    void unlock() throws Exception {
+      thread.run(unused -> lock.unlock());
+    }
+
+    Visit visit() throws Exception {
+      Visit visit = take();
+      unlock();
+      return visit;
+    }
+
+    boolean isValid() throws Exception {
+      return thread.call(unused -> lock.isValid());
+    }
+
+    void awaitHeard(LeaseState state) throws Exception {
+      Await.until("the listener hears " + state, () -> heard.contains(state));
+    }
+  }
+
+  @BeforeAll
+  static void startServer(@TempDir Path data) throws Exception {
+    WARNINGS.setLevel(Level.OFF);
+    System.setProperty("zookeeper.admin.enableServer", "false");
+    System.setProperty("zookeeper.forceSync", "no");
+    Map<String, Object> settings =
+        Map.of("clientPortAddress", "127.0.0.1", "maxSessionTimeout", "" + LONG_SESSION_MILLIS);
+    server =
+        new TestingServer(
+            new InstanceSpec(
+                data.toFile(),
+                freePort(),
+                freePort(),
+                freePort(),
+                false,
+                -1,
+                100,
+                0,
+                settings,
+                "127.0.0.1"),
+            true);
+    observer = connect(server.getPort(), LONG_SESSION_MILLIS);
+  }
+
+  @AfterAll
+  static void stopServer() throws IOException {
+    observer.close();
+    server.close();
+  }
+
+  @AfterEach
+  void closeResources() {
+    // Together, since each client takes a tenth of a second to close.
+    List<Thread> closers = resources.stream().map(each -> new Thread(() -> close(each))).toList();
+    closers.forEach(Thread::start);
+    closers.forEach(closer -> close(closer::join));
+  }
+
+  static CuratorFrameworkFactory.Builder builder(int port, int sessionMillis) {
+    System.setProperty("zookeeper.sasl.client", "false");
+    return CuratorFrameworkFactory.builder()
+        .connectString("127.0.0.1:" + port)
+        .ensembleTracker(false)
+        .sessionTimeoutMs(sessionMillis)
+        .retryPolicy(new RetryForever(10));
+  }
+
+  static CuratorFramework connect(int port, int sessionMillis) throws Exception {
+    return start(builder(port, sessionMillis));
+  }
+
+  static CuratorFramework start(CuratorFrameworkFactory.Builder builder) throws Exception {
+    CuratorFramework client = builder.build();
+    client.start();
+    Await.until("the client is connected", () -> Session.isConnected(client));
+    return client;
+  }
+
+  Party party(Stage host) throws Exception {
+    return party(host, connect(server.getPort(), LONG_SESSION_MILLIS));
+  }
+
+  Party party(Stage host, CuratorFramework client) throws IOException {
+    resources.add(client);
+    ShmFile file = host.open();
+    ClusterLock lock = ClusterLock.open(file, name, client);
+    List<LeaseState> heard = new CopyOnWriteArrayList<>();
+    lock.addListener(heard::add);
+    return new Party(file, client, lock, host.thread(file), heard);
+  }
+
+  String path() {
+    return "/shmlock/" + name;
+  }
+
+  List<String> tickets() throws Exception {
+    try {
+      observer.getZookeeperClient().blockUntilConnectedOrTimedOut();
+      return observer.getChildren().forPath(path());
+    } catch (NoNodeException unused) {
+      return List.of();
+    }
+  }
+
+  void awaitTickets(int count) throws Exception {
+    Await.until("there are " + count + " tickets", () -> tickets().size() == count);
+  }
+
+  void awaitLocalWaiter(Stage host) throws Exception {
+    ShmLock local = ShmLock.open(host.file(), "cluster-lock:" + name);
+    Await.until("somebody waits in the file", () -> local.getQueueLength() > 0);
+  }
+
+  /** Ends the session on the server, by joining it and closing it. */
+  static void expire(Party party) throws Exception {
+    ZooKeeper victim = party.client().getZookeeperClient().getZooKeeper();
+    Await.until(
+        "the session has expired",
+        () -> {
+          try (ZooKeeper twin =
+              new ZooKeeper(
+                  "127.0.0.1:" + server.getPort(),
+                  LONG_SESSION_MILLIS,
+                  event -> {},
+                  victim.getSessionId(),
+                  victim.getSessionPasswd())) {
+            Await.until(
+                "the server has answered",
+                () -> twin.getState().isConnected() || !twin.getState().isAlive());
+            return !twin.getState().isAlive();
+          }
+        });
+  }
+
+  private static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
+  }
+
+  private static void close(AutoCloseable resource) {
+    try {
+      resource.close();
+    } catch (Exception e) {
+      throw new AssertionError(e);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package io.shmlock.cluster;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/** Stands between a client and the server on loopback, and loses what it is told to. */
+final class Relay implements AutoCloseable {
+  enum Loss {
+    NOTHING,
+    REQUESTS,
+    ANSWERS
+  }
+
+  private final ServerSocket entrance = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
+  private final List<Socket> sockets = new CopyOnWriteArrayList<>();
+  private volatile Loss loss = Loss.NOTHING;
+
+  Relay(int serverPort) throws IOException {
+    inBackground(
+        () -> {
+          while (true) {
+            Socket client = entrance.accept();
+            Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort);
+            sockets.addAll(List.of(client, server));
+            inBackground(() -> carry(client, server, Loss.REQUESTS));
+            inBackground(() -> carry(server, client, Loss.ANSWERS));
+          }
+        });
+  }
+
+  int port() {
+    return entrance.getLocalPort();
+  }
+
+  void lose(Loss what) {
+    loss = what;
+  }
+
+  /** Breaks the connections so far, and lets new ones work. */
+  void reset() throws IOException {
+    for (Socket socket : sockets) {
+      socket.close();
+    }
+    loss = Loss.NOTHING;
+  }
+
+  @Override
+  public void close() throws IOException {
+    entrance.close();
+    reset();
+  }
+
+  private void carry(Socket from, Socket to, Loss direction) throws IOException {
+    try (from;
+        to) {
+      byte[] bytes = new byte[8192];
+      int count = from.getInputStream().read(bytes);
+      for (; count > 0; count = from.getInputStream().read(bytes)) {
+        if (loss != direction) {
+          to.getOutputStream().write(bytes, 0, count);
+        }
+      }
+    }
+  }
+
+  private interface Job {
+    void run() throws IOException;
+  }
+
+  private static void inBackground(Job job) {
+    Errands.daemons("relay")
+        .newThread(
+            () -> {
+              try {
+                job.run();
+              } catch (IOException closed) {
+                // Closing its socket is how a job is ended.
+              }
+            })
+        .start();
+  }
+}
