@@ -31,6 +31,18 @@
       <artifactId>shmlock-ipc-demo</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.shmlock</groupId>
+      <artifactId>shmlock-sim</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>echarts</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.openhft</groupId>
+      <artifactId>chronicle-map</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.agrona</groupId>
       <artifactId>agrona</artifactId>
     </dependency>

@@ -80,6 +80,10 @@ final class Board {
     LONG.set(memory, COUNTER, (long) LONG.get(memory, COUNTER) + 1);
   }
 
+  void writeCounter(long value) {
+    LONG.setOpaque(memory, COUNTER, value);
+  }
+
   /** A load that the compiler must keep, as that of a {@code volatile} in C. */
   long readCounter() {
     return (long) LONG.getOpaque(memory, COUNTER);

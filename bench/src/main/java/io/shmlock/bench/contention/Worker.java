@@ -7,32 +7,22 @@ import io.shmlock.demo.process.ParentLink;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
-import java.util.List;
 
 /**
  * The worker process for subjects written in Java; {@code driver.c} is its twin. It takes the
- * arguments {@code SUBJECT LOCKFILE BOARD INDEX}, says {@code ready}, and serves commands until its
- * input ends.
+ * arguments {@code SUBJECT LOCKFILE BOARD INDEX SLOTS}, says {@code ready}, and serves commands
+ * until its input ends.
  *
  * <pre>
  * run STEPS     "started", a round, "stopped"
  * time STEPS    the same, recording every wait
+ * hold STEPS    as time, with the work inside the critical section
  * probe STEPS   as run, then "usage BYTES USER_TICKS SYSTEM_TICKS SLEEPS" (Java only)
  * pace 0        "pace PICOSECONDS", for one step of work
  * compiled 0    "compiled MILLISECONDS", spent in the JIT so far (Java only)
  * </pre>
  */
 public final class Worker {
-  /**
-   * A batch is called millions of times and so gets an ordinary compilation. Inlined into the
-   * round's endless loop, it would run as on-stack-replacement code and be thrown away when the
-   * round ends.
-   */
-  static final List<String> JVM_OPTIONS =
-      List.of(
-          "-XX:CompileCommand=quiet",
-          "-XX:CompileCommand=dontinline," + Worker.class.getName() + "::*Batch");
-
   private static final int BATCH = 32;
 
   private final ParentLink parent;
@@ -51,8 +41,10 @@ public final class Worker {
   public static void main(String[] args) throws IOException, InterruptedException {
     ParentLink parent = ParentLink.connect();
     Board board = Board.open(Path.of(args[2]));
-    try (JavaLock lock = JavaLock.open(args[0], Path.of(args[1]), board.workers())) {
-      new Worker(parent, lock, board, Integer.parseInt(args[3])).serve();
+    int self = Integer.parseInt(args[3]);
+    try (JavaLock lock =
+        JavaLock.open(args[0], Path.of(args[1]), Integer.parseInt(args[4]), self)) {
+      new Worker(parent, lock, board, self).serve();
     }
   }
 
@@ -64,7 +56,8 @@ public final class Worker {
       int steps = Integer.parseInt(words[1]);
       switch (words[0]) {
         case "run" -> announced(() -> runRound(steps));
-        case "time" -> announced(() -> timeRound(steps));
+        case "time" -> announced(() -> timeRound(0, steps));
+        case "hold" -> announced(() -> timeRound(steps, 0));
         case "probe" -> probeRound(steps);
         case "pace" -> parent.send("pace " + work.picosPerStep());
         case "compiled" ->
@@ -114,12 +107,12 @@ public final class Worker {
     } while (board.isRunning());
   }
 
-  private void timeRound(int steps) throws IOException {
+  /** Its batches are of one, so that a slow subject still shows progress and stops promptly. */
+  private void timeRound(int stepsInside, int stepsOutside) throws IOException {
     long operations = 0;
     do {
-      timedBatch(steps);
-      operations += BATCH;
-      board.publishOperations(self, operations);
+      timedBatch(stepsInside, stepsOutside);
+      board.publishOperations(self, ++operations);
     } while (board.isRunning());
   }
 
@@ -145,19 +138,17 @@ public final class Worker {
     }
   }
 
-  private void timedBatch(int steps) throws IOException {
-    JavaLock subject = lock;
-    Board shared = board;
-    for (int done = 0; done < BATCH; done++) {
-      long askedNanos = System.nanoTime();
-      subject.lock();
-      long grantedNanos = System.nanoTime();
-      criticalSection(subject, shared);
-      subject.unlock();
-      shared.recordWait(self, grantedNanos - askedNanos);
-      if (steps > 0) {
-        work.perform(steps);
-      }
+  private void timedBatch(int stepsInside, int stepsOutside) throws IOException {
+    long askedNanos = System.nanoTime();
+    lock.lock();
+    long grantedNanos = System.nanoTime();
+    long counter = board.readCounter();
+    work.perform(stepsInside);
+    if (!lock.isShared()) {
+      board.writeCounter(counter + 1);
     }
+    lock.unlock();
+    board.recordWait(self, grantedNanos - askedNanos);
+    work.perform(stepsOutside);
   }
 }

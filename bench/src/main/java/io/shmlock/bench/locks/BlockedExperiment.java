@@ -23,7 +23,7 @@ final class BlockedExperiment {
             Column.SUBJECT,
             new Column("watchedNanos", "Watched for", Unit.NANOS),
             new Column("coreShare", "Share of a core", Unit.SHARE));
-    for (Subject subject : settings.javaSubjects()) {
+    for (Subject subject : settings.survivors()) {
       double share = Standoff.measure(subject, List.of(), standoff -> coreShare(standoff, length));
       table.addRow(subject.label(), length.toNanos(), share);
       if (subject instanceof Subject.Ours) {

@@ -14,6 +14,8 @@ public enum Case {
   BLOCKED,
   /** Space and time with very many locks in one file. */
   SCALE,
+  /** The uncontended cost in a file with the most process slots. */
+  SLOTS,
   /** The read-write lock and the semaphore beside those of glibc. */
   PRIMITIVES
 }

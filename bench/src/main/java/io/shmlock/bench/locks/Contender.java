@@ -15,7 +15,7 @@ public final class Contender {
 
   public static void main(String[] args) throws IOException, InterruptedException {
     ParentLink parent = ParentLink.connect();
-    try (JavaLock lock = JavaLock.open(args[0], Path.of(args[1]), 2)) {
+    try (JavaLock lock = JavaLock.open(args[0], Path.of(args[1]), JavaLock.DEFAULT_SLOTS, 0)) {
       parent.send("asking");
       lock.lock();
       long grantedNanos = System.nanoTime();

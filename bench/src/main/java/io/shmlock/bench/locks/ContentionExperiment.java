@@ -50,7 +50,9 @@ final class ContentionExperiment {
     List<Crew> crews = new ArrayList<>();
     try {
       for (Subject subject : subjects) {
-        crews.add(Crew.start(subject, processes, driver));
+        if (processes <= subject.mostProcesses()) {
+          crews.add(Crew.start(subject, processes, driver));
+        }
       }
       for (int workNanos : amounts) {
         measureLoad(crews, new Load(processes, workNanos));

@@ -36,8 +36,8 @@ final class ContentionResults {
             Column.LEAST_RATE,
             Column.GREATEST_RATE,
             new Column("ratioToRobust", "To robust", Unit.TIMES),
-            new Column("fairness", "Fairness", Unit.NUMBER),
-            new Column("busyCores", "Busy cores", Unit.NUMBER));
+            Column.FAIRNESS,
+            Column.BUSY_CORES);
     waits =
         report.addTable(
             "waits",
@@ -45,10 +45,10 @@ final class ContentionResults {
             Column.PROCESSES,
             WORK,
             Column.SUBJECT,
-            new Column("p50Nanos", "p50", Unit.NANOS),
-            new Column("p99Nanos", "p99", Unit.NANOS),
-            new Column("p999Nanos", "p99.9", Unit.NANOS),
-            new Column("maxNanos", "Max", Unit.NANOS));
+            Column.P50,
+            Column.P99,
+            Column.P999,
+            Column.LONGEST);
   }
 
   void addThroughput(Load load, List<Series<Crew, Round>> all) {
@@ -94,8 +94,7 @@ final class ContentionResults {
 
   void addWaits(Load load, List<Series<Crew, WaitHistogram>> all) {
     for (Series<Crew, WaitHistogram> series : all) {
-      WaitHistogram total = new WaitHistogram();
-      series.results().forEach(total::addAll);
+      WaitHistogram total = WaitHistogram.sum(series.results());
       waits.addRow(
           load.processes(),
           load.workNanos(),
@@ -104,7 +103,25 @@ final class ContentionResults {
           total.percentileNanos(99),
           total.percentileNanos(99.9),
           total.percentileNanos(100));
+      if (series.rival().subject() instanceof Subject.Ours ours) {
+        Targets.tailWait(ours.algorithm(), load)
+            .ifPresent(
+                target ->
+                    report.judge(
+                        ours.label(),
+                        load.describe() + ": p99.9 wait to " + Peer.ROBUST.label(),
+                        total.percentileNanos(99.9) / robustTailNanos(all),
+                        target));
+      }
     }
+  }
+
+  private static double robustTailNanos(List<Series<Crew, WaitHistogram>> all) {
+    return all.stream()
+        .filter(series -> series.rival().subject().equals(Peer.ROBUST))
+        .mapToDouble(series -> WaitHistogram.sum(series.results()).percentileNanos(99.9))
+        .findFirst()
+        .orElse(Double.NaN);
   }
 
   private static double medianRate(Peer peer, List<Series<Crew, Round>> all) {

@@ -19,6 +19,14 @@ public final class LockBenchmark {
       throws IOException, InterruptedException {
     Report report = new Report();
     HostLoad.warning("began").ifPresent(report::note);
+    addTo(report, settings, progress);
+    HostLoad.warning("ended").ifPresent(report::note);
+    return report;
+  }
+
+  /** The same, into a report that holds other experiments too. */
+  public static void addTo(Report report, Settings settings, Consumer<String> progress)
+      throws IOException, InterruptedException {
     if (settings.cases().contains(Case.THROUGHPUT) || settings.cases().contains(Case.WAITS)) {
       ContentionExperiment.run(settings, report, progress);
     }
@@ -38,10 +46,11 @@ public final class LockBenchmark {
       progress.accept("Many locks in one file");
       ScaleExperiment.run(settings, report);
     }
+    if (settings.cases().contains(Case.SLOTS)) {
+      SlotsExperiment.run(settings, report, progress);
+    }
     if (settings.cases().contains(Case.PRIMITIVES)) {
       PrimitivesExperiment.run(settings, report, progress);
     }
-    HostLoad.warning("ended").ifPresent(report::note);
-    return report;
   }
 }

@@ -20,21 +20,6 @@ final class RecoveryExperiment {
   private RecoveryExperiment() {}
 
   static void run(Settings settings, Report report) throws IOException, InterruptedException {
-    int heap = settings.heapMebibytes();
-    List<String> touchedHeap =
-        List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+AlwaysPreTouch");
-    List<Series<Subject, Double>> all =
-        Rotation.measure(
-            settings.javaSubjects(),
-            settings.rounds(),
-            subject -> Standoff.measure(subject, touchedHeap, Standoff::killHolder));
-    double fileLockNanos =
-        all.stream()
-            .filter(series -> series.rival().equals(Peer.FILE_LOCK))
-            .mapToDouble(series -> Statistics.median(series.results(), Double::doubleValue))
-            .findFirst()
-            .orElse(Double.NaN);
-
     Table table =
         report.addTable(
             "recovery",
@@ -45,6 +30,27 @@ final class RecoveryExperiment {
             new Column("minNanos", "Fastest", Unit.NANOS),
             new Column("maxNanos", "Slowest", Unit.NANOS),
             new Column("speedUpOverFileLock", "Sooner than FileLock", Unit.TIMES));
+    for (int heap : settings.heapMebibytes()) {
+      measure(heap, settings, report, table);
+    }
+  }
+
+  private static void measure(int heap, Settings settings, Report report, Table table)
+      throws IOException, InterruptedException {
+    List<String> touchedHeap =
+        List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+AlwaysPreTouch");
+    List<Series<Subject, Double>> all =
+        Rotation.measure(
+            settings.survivors(),
+            settings.rounds(),
+            subject -> Standoff.measure(subject, touchedHeap, Standoff::killHolder));
+    double fileLockNanos =
+        all.stream()
+            .filter(series -> series.rival().equals(Peer.FILE_LOCK))
+            .mapToDouble(series -> Statistics.median(series.results(), Double::doubleValue))
+            .findFirst()
+            .orElse(Double.NaN);
+
     for (Series<Subject, Double> series : all) {
       String label = series.rival().label();
       double medianNanos = Statistics.median(series.results(), Double::doubleValue);

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  * @param workNanos the amounts of work between acquisitions
  * @param rounds how often each figure is measured
  * @param roundLength the length of one round
- * @param heapMebibytes the heap of the holder that is killed
+ * @param heapMebibytes the heaps of the holders that are killed
  * @param locks how many locks go into one file
  */
 public record Settings(
@@ -29,7 +29,7 @@ public record Settings(
     List<Integer> workNanos,
     int rounds,
     Duration roundLength,
-    int heapMebibytes,
+    List<Integer> heapMebibytes,
     int locks) {
 
   /** The most processes that can share one file. */
@@ -42,6 +42,11 @@ public record Settings(
   List<Subject> subjects() {
     return Stream.<Subject>concat(algorithms.stream().map(Subject.Ours::new), peers.stream())
         .toList();
+  }
+
+  /** Returns the subjects whose holder a JVM can outlive. */
+  List<Subject> survivors() {
+    return javaSubjects().stream().filter(Subject::survivesDeath).toList();
   }
 
   List<Subject> javaSubjects() {

@@ -30,12 +30,15 @@ public final class Targets {
   /** Not zero, because interrupts are charged to the thread that they happen to hit. */
   static final Target KERNEL_SHARE = Target.atMost(0.01, SHARE);
 
-  static final Target RECOVERY_SPEED_UP = Target.atLeast(5, TIMES);
+  static final Target RECOVERY_SPEED_UP = Target.atLeast(15, TIMES);
   static final Target BLOCKED_CPU = Target.under(0.01, SHARE);
   static final Target BYTES_PER_LOCK = Target.atMost(512, BYTES);
 
   /** The same cost, give or take the noise of timing a single call. */
   static final Target OPENING_SLOWDOWN = Target.atMost(1.25, TIMES);
+
+  /** The same cost, give or take the difference between two JVMs. */
+  static final Target SLOTS_SLOWDOWN = Target.atMost(1.1, TIMES);
 
   private static final Set<String> FIRST_COME_FIRST_SERVED =
       Set.of("TICKET", "TICKET_BACKOFF", "ANDERSON", "MCS");
@@ -78,31 +81,38 @@ public final class Targets {
   static Optional<Comparison> throughput(Algorithm algorithm, Load load) {
     boolean adaptive = algorithm == Algorithm.ADAPTIVE;
     if (load.equals(ALONE)) {
-      return against(Peer.ROBUST, adaptive ? 1.5 : 0.6);
+      return against(Peer.ROBUST, adaptive ? 2 : 0.6);
     }
     if (adaptive && EMPTY.contains(load)) {
-      return against(Peer.ROBUST, 2);
+      return against(Peer.ROBUST, 3.5);
     }
     if (adaptive && WORKING.contains(load)) {
-      return against(Peer.ROBUST, 1);
+      return against(Peer.ROBUST, 1.2);
     }
     if (servesInOrder(algorithm) && load.equals(TWO)) {
       return against(Peer.CK_MCS, 0.7);
     }
     if (servesInOrder(algorithm) && load.equals(EIGHT)) {
-      return against(Peer.PRIORITY_INHERITANCE, 0.4);
+      return against(Peer.PRIORITY_INHERITANCE, 1);
     }
     return Optional.empty();
   }
 
   static Optional<Target> fairness(Algorithm algorithm, Load load) {
     if (algorithm == Algorithm.ADAPTIVE && (EMPTY.contains(load) || WORKING.contains(load))) {
-      return Optional.of(Target.atLeast(0.5, NUMBER));
+      return Optional.of(Target.atLeast(EMPTY.contains(load) ? 0.7 : 0.5, NUMBER));
     }
     if (servesInOrder(algorithm) && load.equals(EIGHT)) {
       return Optional.of(Target.atLeast(0.8, NUMBER));
     }
     return Optional.empty();
+  }
+
+  /** The limit on the 99.9th percentile of waits, as a ratio to the robust mutex's. */
+  static Optional<Target> tailWait(Algorithm algorithm, Load load) {
+    return algorithm == Algorithm.ADAPTIVE && WORKING.contains(load)
+        ? Optional.of(Target.atMost(1, TIMES))
+        : Optional.empty();
   }
 
   private static boolean servesInOrder(Algorithm algorithm) {

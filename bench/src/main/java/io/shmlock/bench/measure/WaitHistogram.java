@@ -1,6 +1,7 @@
 package io.shmlock.bench.measure;
 
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Waiting times in buckets at most 1/32 wide. The scheme is simple enough for the C driver to
@@ -19,6 +20,13 @@ public final class WaitHistogram {
     int shift =
         Long.SIZE - 1 - PRECISION_BITS - Long.numberOfLeadingZeros(nanos | (1L << PRECISION_BITS));
     return (shift << PRECISION_BITS) + (int) (nanos >>> shift);
+  }
+
+  /** Returns the waits of all the histograms together. */
+  public static WaitHistogram sum(List<WaitHistogram> parts) {
+    WaitHistogram total = new WaitHistogram();
+    parts.forEach(total::addAll);
+    return total;
   }
 
   /** Counts that many more waits in a bucket. */

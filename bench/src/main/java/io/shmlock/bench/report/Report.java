@@ -9,6 +9,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Everything that one run found: tables of figures, verdicts on the targets, and notes on what was
@@ -21,6 +24,7 @@ public final class Report {
   private final List<Table> tables = new ArrayList<>();
   private final List<Verdict> verdicts = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
+  private final Map<String, String> method = new LinkedHashMap<>();
 
   /** Adds an empty table for the caller to fill. */
   public Table addTable(String key, String title, Column... columns) {
@@ -37,6 +41,21 @@ public final class Report {
   /** Adds a sentence that the reader needs in order to trust the figures. */
   public void note(String sentence) {
     notes.add(sentence);
+  }
+
+  /** Says how an experiment was done. */
+  public void explain(String experiment, String text) {
+    method.put(experiment, text);
+  }
+
+  /** Returns a figure of the first row that has the given values, or NaN if there is none. */
+  public double figure(String tableKey, String columnKey, Map<String, Object> values) {
+    return table(tableKey).stream()
+        .flatMap(table -> table.records().stream())
+        .filter(row -> row.entrySet().containsAll(values.entrySet()))
+        .mapToDouble(row -> ((Number) Objects.requireNonNull(row.get(columnKey))).doubleValue())
+        .findFirst()
+        .orElse(Double.NaN);
   }
 
   /** Returns the report for a terminal, with the verdicts last. */
@@ -60,6 +79,9 @@ public final class Report {
     Map<String, Object> document = new LinkedHashMap<>();
     document.put("host", host);
     document.put("notes", notes);
+    if (!method.isEmpty()) {
+      document.put("method", method);
+    }
     tables.stream()
         .filter(table -> !table.isEmpty())
         .forEach(table -> document.put(table.key(), table.records()));
@@ -74,6 +96,25 @@ public final class Report {
             .create()
             .toJson(document)
         + "\n";
+  }
+
+  Host host() {
+    return host;
+  }
+
+  List<String> notes() {
+    return notes;
+  }
+
+  Map<String, String> method() {
+    return method;
+  }
+
+  /** Returns the table of that key, that of the verdicts included, unless it has no rows. */
+  Optional<Table> table(String key) {
+    return Stream.concat(tables.stream(), Stream.of(verdictTable()))
+        .filter(table -> table.key().equals(key) && !table.isEmpty())
+        .findFirst();
   }
 
   private Table verdictTable() {

@@ -24,6 +24,12 @@ public final class Table {
     public static final Column LEAST_RATE = new Column("minPerSecond", "Slowest", Unit.PER_SECOND);
     public static final Column GREATEST_RATE =
         new Column("maxPerSecond", "Fastest", Unit.PER_SECOND);
+    public static final Column FAIRNESS = new Column("fairness", "Fairness", Unit.NUMBER);
+    public static final Column BUSY_CORES = new Column("busyCores", "Busy cores", Unit.NUMBER);
+    public static final Column P50 = new Column("p50Nanos", "p50", Unit.NANOS);
+    public static final Column P99 = new Column("p99Nanos", "p99", Unit.NANOS);
+    public static final Column P999 = new Column("p999Nanos", "p99.9", Unit.NANOS);
+    public static final Column LONGEST = new Column("maxNanos", "Max", Unit.NANOS);
   }
 
   private final String key;
@@ -52,6 +58,22 @@ public final class Table {
 
   String key() {
     return key;
+  }
+
+  String title() {
+    return title;
+  }
+
+  List<Column> columns() {
+    return columns;
+  }
+
+  Column column(String columnKey) {
+    return columns.stream()
+        .filter(column -> column.key().equals(columnKey))
+        .findFirst()
+        .orElseThrow(
+            () -> new IllegalArgumentException("Table " + key + " has no " + columnKey + "."));
   }
 
   List<Map<String, Object>> records() {

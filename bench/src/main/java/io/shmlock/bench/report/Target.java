@@ -33,7 +33,7 @@ public record Target(Comparison comparison, double limit, Unit unit) {
     return new Target(Comparison.UNDER, limit, unit);
   }
 
-  String describe() {
+  public String describe() {
     return comparison.words + " " + unit.format(limit);
   }
 
@@ -41,12 +41,14 @@ public record Target(Comparison comparison, double limit, Unit unit) {
     if (Double.isNaN(measured)) {
       return "not measured";
     }
-    boolean met =
-        switch (comparison) {
-          case AT_LEAST -> measured >= limit;
-          case AT_MOST -> measured <= limit;
-          case UNDER -> measured < limit;
-        };
-    return met ? "met" : "missed";
+    return isMetBy(measured) ? "met" : "missed";
+  }
+
+  public boolean isMetBy(double measured) {
+    return switch (comparison) {
+      case AT_LEAST -> measured >= limit;
+      case AT_MOST -> measured <= limit;
+      case UNDER -> measured < limit;
+    };
   }
 }

@@ -8,13 +8,13 @@ import io.shmlock.shm.ShmFile;
 import java.io.InterruptedIOException;
 import java.util.concurrent.locks.Lock;
 
-/** One of our own subjects, and the file that it lives in. */
+/** A subject that lives in one of our files, and that file. */
 abstract class InShmFile implements JavaLock {
   private static final String NAME = "bench";
 
   private final ShmFile file;
 
-  private InShmFile(ShmFile file) {
+  InShmFile(ShmFile file) {
     this.file = file;
   }
 

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * A subject as a child JVM uses it. Each child opens one kind only, so the JIT inlines these calls.
  */
 public interface JavaLock extends Closeable {
+  /** The process slots of a file with default options. */
+  int DEFAULT_SLOTS = 64;
+
   void lock() throws IOException;
 
   void unlock() throws IOException;
@@ -25,16 +28,22 @@ public interface JavaLock extends Closeable {
   }
 
   /**
-   * Opens the subject with this {@linkplain Subject#label label}, for at most that many processes.
+   * Opens the subject with this {@linkplain Subject#label label}.
+   *
+   * @param slots the process slots of a new file
+   * @param self the index of this process among those that share the subject
    */
-  static JavaLock open(String label, Path path, int processes) throws IOException {
+  static JavaLock open(String label, Path path, int slots, int self) throws IOException {
     if (label.equals(Peer.FILE_LOCK.label())) {
       return fileLock(path);
     }
-    int defaultSlots = 64;
-    ShmFile file =
-        ShmFile.open(path, ShmFile.Options.defaults().withSlots(Math.max(defaultSlots, processes)));
-    return InShmFile.open(label, file);
+    if (label.equals(Peer.CHRONICLE.label())) {
+      return ChronicleLock.open(path);
+    }
+    ShmFile file = ShmFile.open(path, ShmFile.Options.defaults().withSlots(slots));
+    return label.equals(Peer.PETERSON.label())
+        ? new PetersonLock(file, self)
+        : InShmFile.open(label, file);
   }
 
   private static JavaLock fileLock(Path path) throws IOException {

@@ -1,6 +1,7 @@
 package io.shmlock.bench.subject;
 
 import io.shmlock.locks.Algorithm;
+import java.util.List;
 
 /** A lock under measurement: one of ours, or a peer. */
 public sealed interface Subject permits Subject.Ours, Peer, Primitive {
@@ -13,6 +14,21 @@ public sealed interface Subject permits Subject.Ours, Peer, Primitive {
   /** Returns whether it admits several at once, who then only read the shared counter. */
   default boolean isShared() {
     return false;
+  }
+
+  /** Returns whether a waiter gets the lock promptly when its holder is killed. */
+  default boolean survivesDeath() {
+    return !isNative();
+  }
+
+  /** Returns how many processes can share it. */
+  default int mostProcesses() {
+    return Integer.MAX_VALUE;
+  }
+
+  /** Returns what a JVM needs in order to run it. */
+  default List<String> jvmOptions() {
+    return List.of();
   }
 
   /**

@@ -2,8 +2,8 @@
  * The worker process for the peers written in C. It mirrors Worker.java: the same commands, the same loops, and the
  * board that Board.java lays out.
  *
- *   driver                              prints the subjects that this build has, on one line
- *   driver SUBJECT LOCKFILE BOARD INDEX serves commands; worker 0 sets the lock up and must be ready first
+ *   driver                                    prints the subjects that this build has, on one line
+ *   driver SUBJECT LOCKFILE BOARD INDEX SLOTS serves commands; worker 0 sets the lock up and must be ready first
  *
  * To add a subject, give it a member of `union lock`, three functions NAME_init, NAME_lock and NAME_unlock, a LOOPS
  * line and a row in `subjects`.
@@ -54,6 +54,12 @@ union lock {
             OWN_LINE ck_spinlock_mcs_context_t node;
         } workers[MAX_WORKERS];
     } mcs;
+    ck_spinlock_fas_t tas;
+    ck_spinlock_ticket_t ticket;
+    struct {
+        ck_spinlock_anderson_t lock;
+        OWN_LINE ck_spinlock_anderson_thread_t flags[MAX_WORKERS];
+    } anderson;
 #endif
 };
 
@@ -113,6 +119,19 @@ static inline void semaphore_unlock(void) { check("return a permit", sem_post(&s
 static void mcs_init(void) { ck_spinlock_mcs_init(&shared->mcs.tail); }
 static inline void mcs_lock(void) { ck_spinlock_mcs_lock(&shared->mcs.tail, &shared->mcs.workers[self].node); }
 static inline void mcs_unlock(void) { ck_spinlock_mcs_unlock(&shared->mcs.tail, &shared->mcs.workers[self].node); }
+
+static void tas_init(void) { ck_spinlock_fas_init(&shared->tas); }
+static inline void tas_lock(void) { ck_spinlock_fas_lock(&shared->tas); }
+static inline void tas_unlock(void) { ck_spinlock_fas_unlock(&shared->tas); }
+
+static void ticket_init(void) { ck_spinlock_ticket_init(&shared->ticket); }
+static inline void ticket_lock(void) { ck_spinlock_ticket_lock(&shared->ticket); }
+static inline void ticket_unlock(void) { ck_spinlock_ticket_unlock(&shared->ticket); }
+
+static ck_spinlock_anderson_thread_t *own_flag;
+static void array_init(void) { ck_spinlock_anderson_init(&shared->anderson.lock, shared->anderson.flags, MAX_WORKERS); }
+static inline void array_lock(void) { ck_spinlock_anderson_lock(&shared->anderson.lock, &own_flag); }
+static inline void array_unlock(void) { ck_spinlock_anderson_unlock(&shared->anderson.lock, own_flag); }
 #endif
 
 /* Loops */
@@ -142,46 +161,52 @@ static inline int bucket_of(uint64_t nanos)
 }
 
 /* A macro, so that each subject's lock and unlock are inlined into loops of its own. */
-#define LOOPS(name, section)                                     \
-    static void name##_batch(int steps)                          \
-    {                                                            \
-        uint64_t state = work_state;                             \
-        for (int done = 0; done < BATCH; done++) {               \
-            name##_lock();                                       \
-            section;                                             \
-            name##_unlock();                                     \
-            state = work(state, steps);                          \
-        }                                                        \
-        work_state = state;                                      \
-    }                                                            \
-    static void name##_timed_batch(int steps)                    \
-    {                                                            \
-        uint64_t state = work_state;                             \
-        for (int done = 0; done < BATCH; done++) {               \
-            uint64_t asked = now_nanos();                        \
-            name##_lock();                                       \
-            uint64_t granted = now_nanos();                      \
-            section;                                             \
-            name##_unlock();                                     \
-            board->workers[self].waits[bucket_of(granted - asked)]++; \
-            state = work(state, steps);                          \
-        }                                                        \
-        work_state = state;                                      \
+#define LOOPS(name, writes)                                             \
+    static void name##_batch(int steps)                                 \
+    {                                                                   \
+        uint64_t state = work_state;                                    \
+        for (int done = 0; done < BATCH; done++) {                      \
+            name##_lock();                                              \
+            uint64_t counter = board->counter;                          \
+            if (writes)                                                 \
+                board->counter = counter + 1;                           \
+            name##_unlock();                                            \
+            state = work(state, steps);                                 \
+        }                                                               \
+        work_state = state;                                             \
+    }                                                                   \
+    static void name##_timed_batch(int steps_inside, int steps_outside) \
+    {                                                                   \
+        uint64_t asked = now_nanos();                                   \
+        name##_lock();                                                  \
+        uint64_t granted = now_nanos();                                 \
+        uint64_t counter = board->counter;                              \
+        uint64_t state = work(work_state, steps_inside);                \
+        if (writes)                                                     \
+            board->counter = counter + 1;                               \
+        name##_unlock();                                                \
+        board->workers[self].waits[bucket_of(granted - asked)]++;       \
+        work_state = work(state, steps_outside);                        \
     }
 
-LOOPS(mutex, board->counter++)
-LOOPS(reader, (void)board->counter)
-LOOPS(writer, board->counter++)
-LOOPS(semaphore, board->counter++)
+enum { READS, WRITES };
+
+LOOPS(mutex, WRITES)
+LOOPS(reader, READS)
+LOOPS(writer, WRITES)
+LOOPS(semaphore, WRITES)
 #ifdef HAVE_CK
-LOOPS(mcs, board->counter++)
+LOOPS(tas, WRITES)
+LOOPS(ticket, WRITES)
+LOOPS(array, WRITES)
+LOOPS(mcs, WRITES)
 #endif
 
 static const struct subject {
     const char *name;
     void (*init)(void);
     void (*batch)(int steps);
-    void (*timed_batch)(int steps);
+    void (*timed_batch)(int steps_inside, int steps_outside);
 } subjects[] = {
     {"robust", robust_init, mutex_batch, mutex_timed_batch},
     {"priority-inheritance", inheriting_init, mutex_batch, mutex_timed_batch},
@@ -189,6 +214,9 @@ static const struct subject {
     {"pthread_rwlock_wrlock", rwlock_init, writer_batch, writer_timed_batch},
     {"sem_t", semaphore_init, semaphore_batch, semaphore_timed_batch},
 #ifdef HAVE_CK
+    {"ck-tas", tas_init, tas_batch, tas_timed_batch},
+    {"ck-ticket", ticket_init, ticket_batch, ticket_timed_batch},
+    {"ck-anderson", array_init, array_batch, array_timed_batch},
     {"ck-mcs", mcs_init, mcs_batch, mcs_timed_batch},
 #endif
     {NULL, NULL, NULL, NULL},
@@ -204,6 +232,16 @@ static void run_round(void (*batch)(int), int steps)
         batch(steps);
         operations += BATCH;
         board->workers[self].operations = operations;
+    } while (board->running);
+    puts("stopped");
+}
+
+static void time_round(void (*timed_batch)(int, int), int steps_inside, int steps_outside)
+{
+    puts("started");
+    do {
+        timed_batch(steps_inside, steps_outside);
+        board->workers[self].operations++;
     } while (board->running);
     puts("stopped");
 }
@@ -230,7 +268,9 @@ static void serve(const struct subject *subject)
         if (strcmp(command, "run") == 0)
             run_round(subject->batch, steps);
         else if (strcmp(command, "time") == 0)
-            run_round(subject->timed_batch, steps);
+            time_round(subject->timed_batch, 0, steps);
+        else if (strcmp(command, "hold") == 0)
+            time_round(subject->timed_batch, steps, 0);
         else if (strcmp(command, "pace") == 0)
             report_pace();
         else
@@ -257,7 +297,7 @@ int main(int count, char **arguments)
 {
     const struct subject *subject = subjects;
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (count != 5) {
+    if (count != 6) {
         printf("subjects");
         for (; subject->name != NULL; subject++)
             printf(" %s", subject->name);

@@ -26,6 +26,10 @@ class CrewTest {
         assertThat(crew.board().operations()).hasSize(2).doesNotContain(0);
         assertThat(crew.time(10, ROUND).percentileNanos(100)).isPositive();
         assertThat(crew.nanosPerStep()).isPositive();
+        crew.employ(1);
+        assertThat(crew.sample(1000, ROUND.dividedBy(10)).waits().percentileNanos(100))
+            .isPositive();
+        assertThat(crew.board().operations()[1]).isZero();
       }
     }
   }

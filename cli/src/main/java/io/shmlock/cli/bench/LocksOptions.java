@@ -35,7 +35,7 @@ final class LocksOptions {
       split = ",",
       paramLabel = "CASE",
       description =
-          "throughput, waits, overhead, recovery, blocked, scale, primitives, or all (the default).")
+          "throughput, waits, overhead, recovery, blocked, scale, slots, primitives, or all (the default).")
   @Nullable List<String> cases;
 
   @Option(
@@ -51,7 +51,7 @@ final class LocksOptions {
       split = ",",
       paramLabel = "PEER",
       description =
-          "robust, priority-inheritance, ck-mcs, FileLock, all or none. Default: those that the targets name.")
+          "robust, priority-inheritance, ck-tas, ck-ticket, ck-anderson, ck-mcs, FileLock, Chronicle, Peterson, all or none. Default: those that the targets name.")
   @Nullable List<String> peers;
 
   @Option(
@@ -109,7 +109,7 @@ final class LocksOptions {
                     Objects.requireNonNullElse(roundMillis, quick ? 500 : 600),
                     10,
                     60_000)),
-        checks().within("--heap-mib", heapMebibytes, 16, 1 << 20),
+        List.of(checks().within("--heap-mib", heapMebibytes, 16, 1 << 20)),
         checks().within("--locks", locks, Settings.FEW_LOCKS, 10_000_000));
   }
 

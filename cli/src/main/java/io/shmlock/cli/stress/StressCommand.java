@@ -4,6 +4,7 @@ import io.shmlock.bench.stress.StressSettings;
 import io.shmlock.bench.stress.Trial;
 import io.shmlock.bench.stress.Verdict;
 import io.shmlock.cli.options.OptionChecks;
+import io.shmlock.cli.progress.ProgressLine;
 import io.shmlock.locks.Algorithm;
 import java.io.IOException;
 import java.io.PrintWriter;

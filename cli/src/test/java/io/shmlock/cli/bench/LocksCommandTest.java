@@ -34,6 +34,7 @@ class LocksCommandTest {
                 first(report, "recovery", "medianNanos"),
                 first(report, "blocked", "watchedNanos"),
                 first(report, "scale", "bytesPerLock"),
+                first(report, "slots", "medianNanos"),
                 first(report, "primitives", "medianPerSecond")))
         .allSatisfy(figure -> assertThat(figure.getAsDouble()).isPositive());
     assertThat(first(report, "targets", "case").getAsString())

@@ -1,21 +1,21 @@
-package io.shmlock.cli.stress;
+package io.shmlock.cli.progress;
 
 import java.io.PrintWriter;
 import java.util.concurrent.TimeUnit;
 
 /** One line that a terminal shows in place, and that a log gets every few seconds. */
-final class ProgressLine implements AutoCloseable {
+public final class ProgressLine implements AutoCloseable {
   private static final long LOG_INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final PrintWriter out;
   private long nextLogNanos = System.nanoTime();
   private int shownLength;
 
-  ProgressLine(PrintWriter out) {
+  public ProgressLine(PrintWriter out) {
     this.out = out;
   }
 
-  void show(String text) {
+  public void show(String text) {
     if (onTerminal()) {
       erase();
       out.print(text);

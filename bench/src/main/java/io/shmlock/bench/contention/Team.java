@@ -1,0 +1,137 @@
+package io.shmlock.bench.contention;
+
+import io.shmlock.bench.measure.CpuClock;
+import io.shmlock.bench.measure.Timeline;
+import io.shmlock.bench.subject.Replies;
+import io.shmlock.demo.process.ChildProcess;
+import io.shmlock.demo.process.Scratch;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+/** Worker processes around one board, and the rounds that they run together. */
+final class Team implements AutoCloseable {
+  /** Starts one worker, which will say {@code ready}. */
+  interface Launcher {
+    ChildProcess launch(Scratch scratch, Path board, int index)
+        throws IOException, InterruptedException;
+  }
+
+  private static final Duration SAMPLE_INTERVAL = Duration.ofMillis(50);
+
+  private final Scratch scratch;
+  private final Board board;
+  private final List<ChildProcess> all = new ArrayList<>();
+  private int employed;
+
+  private Team(Scratch scratch, Board board) {
+    this.scratch = scratch;
+    this.board = board;
+    employed = board.workers();
+  }
+
+  static Team start(int processes, Launcher launcher) throws IOException, InterruptedException {
+    Scratch scratch = Scratch.create("shmlock-bench");
+    Path boardFile = scratch.resolve("board");
+    Team team = new Team(scratch, Board.create(boardFile, processes));
+    try {
+      // The first goes alone, because it sets the lock up.
+      team.all.add(launcher.launch(scratch, boardFile, 0));
+      Replies.expect(team.all.get(0), "ready");
+      for (int index = 1; index < processes; index++) {
+        team.all.add(launcher.launch(scratch, boardFile, index));
+      }
+      for (ChildProcess worker : team.all.subList(1, processes)) {
+        Replies.expect(worker, "ready");
+      }
+      return team;
+    } catch (IOException | InterruptedException | RuntimeException failure) {
+      team.close();
+      throw failure;
+    }
+  }
+
+  /**
+   * A worker's batch is called millions of times and so gets an ordinary compilation. Inlined into
+   * the round's endless loop, it would run as on-stack-replacement code and be thrown away when the
+   * round ends.
+   */
+  static List<String> jvmOptions(Class<?> worker) {
+    return List.of(
+        "-XX:CompileCommand=quiet",
+        "-XX:CompileCommand=dontinline," + worker.getName() + "::*Batch");
+  }
+
+  /** Leaves all but the first so many workers idle from now on. */
+  void employ(int processes) {
+    employed = processes;
+  }
+
+  /** Returns those that are employed. */
+  List<ChildProcess> workers() {
+    return all.subList(0, employed);
+  }
+
+  long[] operations() {
+    return Arrays.copyOf(board.operations(), employed);
+  }
+
+  Board board() {
+    return board;
+  }
+
+  Scratch scratch() {
+    return scratch;
+  }
+
+  Round round(String command, Duration length) throws IOException, InterruptedException {
+    board.beginRound();
+    tell(command, "started");
+    Round round = watch(length);
+    board.endRound();
+    awaitAll("stopped");
+    return round;
+  }
+
+  void tell(String command, String reply) throws IOException, InterruptedException {
+    for (ChildProcess worker : workers()) {
+      worker.send(command);
+    }
+    awaitAll(reply);
+  }
+
+  @Override
+  public void close() throws IOException {
+    all.forEach(ChildProcess::kill);
+    all.forEach(ChildProcess::close);
+    scratch.close();
+  }
+
+  /** Measures only while every worker runs, so that nobody's head start counts. */
+  private Round watch(Duration length) throws InterruptedException {
+    long intervals = Math.max(1, length.dividedBy(SAMPLE_INTERVAL));
+    Timeline timeline = new Timeline();
+    long cpuNanosBefore = cpuNanos();
+    long startNanos = System.nanoTime();
+    for (long sample = 0; sample <= intervals; sample++) {
+      TimeUnit.NANOSECONDS.sleep(
+          startNanos + length.toNanos() * sample / intervals - System.nanoTime());
+      timeline.add(System.nanoTime(), operations());
+    }
+    return new Round(timeline, cpuNanos() - cpuNanosBefore);
+  }
+
+  private long cpuNanos() {
+    return workers().stream().mapToLong(worker -> CpuClock.nanos(worker.pid())).sum();
+  }
+
+  private void awaitAll(String reply) throws IOException, InterruptedException {
+    for (ChildProcess worker : workers()) {
+      Replies.expect(worker, reply);
+    }
+  }
+}

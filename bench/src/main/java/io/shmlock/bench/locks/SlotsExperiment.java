@@ -1,0 +1,73 @@
+package io.shmlock.bench.locks;
+
+import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rotation;
+import io.shmlock.bench.measure.Rotation.Series;
+import io.shmlock.bench.measure.Statistics;
+import io.shmlock.bench.report.Report;
+import io.shmlock.bench.report.Table;
+import io.shmlock.bench.report.Table.Column;
+import io.shmlock.bench.report.Unit;
+import io.shmlock.bench.subject.JavaLock;
+import io.shmlock.bench.subject.NativeDriver;
+import io.shmlock.bench.subject.Subject;
+import io.shmlock.locks.Algorithm;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The time of an uncontended lock and unlock, in a file with the default slots and the most. */
+final class SlotsExperiment {
+  private static final List<Integer> SLOTS =
+      List.of(JavaLock.DEFAULT_SLOTS, Settings.MAX_PROCESSES);
+
+  private SlotsExperiment() {}
+
+  static void run(Settings settings, Report report, Consumer<String> progress)
+      throws IOException, InterruptedException {
+    List<Crew> crews = new ArrayList<>();
+    try (NativeDriver driver = new NativeDriver()) {
+      progress.accept("1,024 slots against 64");
+      for (Algorithm algorithm : settings.algorithms()) {
+        for (int slots : SLOTS) {
+          crews.add(Crew.start(new Subject.Ours(algorithm), 1, slots, driver));
+        }
+      }
+      WarmUp.run(crews, new Load(1, 0), settings, (crew, length) -> crew.run(0, length));
+      record(
+          report,
+          Rotation.measure(
+              crews,
+              settings.rounds(),
+              crew -> 1e9 / crew.run(0, settings.roundLength()).timeline().operationsPerSecond()));
+    } finally {
+      for (Crew crew : crews) {
+        crew.close();
+      }
+    }
+  }
+
+  /** The series come in pairs, one for each algorithm. */
+  private static void record(Report report, List<Series<Crew, Double>> all) {
+    Table table =
+        report.addTable(
+            "slots",
+            "One process: time to lock and unlock",
+            Column.SUBJECT,
+            new Column("slots", "Slots", Unit.COUNT),
+            new Column("medianNanos", "Median time", Unit.NANOS));
+    for (int first = 0; first < all.size(); first += SLOTS.size()) {
+      String label = all.get(first).rival().subject().label();
+      double fewNanos = Statistics.median(all.get(first).results(), Double::doubleValue);
+      double manyNanos = Statistics.median(all.get(first + 1).results(), Double::doubleValue);
+      table.addRow(label, SLOTS.get(0), fewNanos);
+      table.addRow(label, SLOTS.get(1), manyNanos);
+      report.judge(
+          label,
+          "1 process: time with 1,024 slots, to that with 64",
+          manyNanos / fewNanos,
+          Targets.SLOTS_SLOWDOWN);
+    }
+  }
+}
