@@ -25,7 +25,9 @@ public final class SimulatedExperiment {
               + " invalidated. Each processor holds the lock for %d ns, in which it touches no"
               + " shared memory, and rests for %d ns. The counts of transactions follow from the"
               + " code; the times depend on these costs and describe no real machine. A lock"
-              + " with heavy traffic is slow to simulate, so few of its operations are counted. Every"
+              + " with heavy traffic is slow to simulate, so few of its operations are counted, and"
+              + " on a large machine it may not have settled: SHARED_ARRAY then looks quick, because most"
+              + " of its waiters are still seeking a position. Every"
               + " critical section checks that it is alone.")
           .formatted(
               Multiprocessor.LINE_BYTES,

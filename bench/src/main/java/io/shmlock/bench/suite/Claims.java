@@ -154,10 +154,10 @@ final class Claims {
     add(
         DAVE,
         "A preempted waiter holds up a spinning queue lock",
-        crowd + "empty: throughput of ck-anderson over that with 2",
+        crowd + "empty: throughput of ck-anderson over robust",
         ifCrowded
             * rate(Peer.CK_ANDERSON.label(), Section.EMPTY, most)
-            / rate(Peer.CK_ANDERSON.label(), Section.EMPTY, 2),
+            / rate(Peer.ROBUST.label(), Section.EMPTY, most),
         Target.atMost(0.1, NUMBER));
     add(
         DAVE,

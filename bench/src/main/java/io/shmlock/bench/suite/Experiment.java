@@ -29,7 +29,7 @@ public enum Experiment {
   TARGETS(
       25,
       "The default lock beside glibc's robust mutex in alternating rounds, with and without work"
-          + " between acquisitions, as `shmlock bench locks` measures it. That command has longer"
+          + " between acquisitions, as 'shmlock bench locks' measures it. That command has longer"
           + " rounds and further targets."),
   SIMULATED(25, SimulatedExperiment.METHOD);
 

@@ -11,6 +11,10 @@ import io.shmlock.bench.report.Unit;
 import io.shmlock.bench.workload.Variant;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
@@ -49,16 +53,23 @@ final class WorkloadsExperiment {
         begin.accept(variant);
         crew.sample(variant, plan.mostProcesses(), warmUp);
       }
-      for (int processes : plan.processes()) {
+      // From many processes to few, whose figures suffer most from a compiler still at work.
+      NavigableMap<Integer, List<Series<Variant, Sample>>> results = new TreeMap<>();
+      for (int processes : new TreeSet<>(plan.processes()).descendingSet()) {
         Rotation.Trial<Variant, Sample> trial =
             variant -> {
               begin.accept(variant);
               return crew.sample(variant, processes, plan.roundLength());
             };
-        for (Series<Variant, Sample> series : Rotation.measure(Variant.ALL, plan.rounds(), trial)) {
-          table.add(series.rival().workload(), series.rival().label(), processes, series.results());
-        }
+        results.put(processes, Rotation.measure(Variant.ALL, plan.rounds(), trial));
       }
+      results.forEach((processes, all) -> addRows(table, processes, all));
+    }
+  }
+
+  private static void addRows(SampleTable table, int processes, List<Series<Variant, Sample>> all) {
+    for (Series<Variant, Sample> series : all) {
+      table.add(series.rival().workload(), series.rival().label(), processes, series.results());
     }
   }
 }

@@ -3,7 +3,7 @@
 
 const COLOURS = ["#111111", "#e6194b", "#f58231", "#b8a000", "#3cb44b", "#008080", "#4363d8", "#911eb4", "#f032e6"];
 const SUFFIXES = { NANOS: [" ns", " µs", " ms", " s"], PER_SECOND: ["/s", " k/s", " M/s", " G/s"] };
-const NAMES = { Median: "Throughput", "p99.9": "Wait, 99.9th percentile" };
+const NAMES = { Median: "Median time", "p99.9": "Wait, 99.9th percentile" };
 
 function format(figure, unit) {
   if (typeof figure !== "number") {
@@ -21,12 +21,13 @@ function format(figure, unit) {
 function options(drawing) {
   const bars = drawing.form === "BARS";
   const label = (figure) => format(figure, drawing.unit);
+  const title = drawing.unit === "PER_SECOND" ? "Throughput" : NAMES[drawing.upName] ?? drawing.upName;
   const series = Object.entries(drawing.series);
   return {
     animation: false,
-    title: { text: NAMES[drawing.upName] ?? drawing.upName, textStyle: { fontSize: 14 } },
+    title: { text: title, textStyle: { fontSize: 14 } },
     legend: { bottom: 0, itemGap: 8, textStyle: { fontSize: 11 } },
-    grid: { top: 40, left: 12, right: 16, bottom: 50 + 20 * Math.floor(series.length / 5), containLabel: true },
+    grid: { top: 40, left: 12, right: 16, bottom: 44 + 18 * Math.floor(series.length / 5), containLabel: true },
     // Rich text, so that no name is ever read as HTML.
     tooltip: { trigger: "axis", renderMode: "richText", order: "valueDesc", confine: true, valueFormatter: label },
     xAxis: {

@@ -27,7 +27,7 @@ import picocli.CommandLine.Spec;
     name = "report",
     description = {
       "Run the papers' experiments, and write results.json and a page with charts.",
-      "Takes about half an hour on two cores, or under four minutes with --quick, and needs an otherwise idle host."
+      "Needs an otherwise idle host. On two cores --quick takes under four minutes, and a full run several times as long."
     },
     sortOptions = false,
     footer = {
