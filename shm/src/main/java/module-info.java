@@ -3,6 +3,7 @@
 module io.shmlock.shm {
   requires com.sun.jna;
   requires jdk.unsupported;
+  requires static jdk.jfr;
   requires transitive org.jspecify;
 
   exports io.shmlock.shm;

@@ -91,7 +91,7 @@ final class OwnerWord {
     if (!words.compareAndSet(LockLayout.OWNER, word, self | ABANDONED)) {
       return false;
     }
-    countRecovery();
+    countRecovery(Participant.in(word));
     return true;
   }
 
@@ -117,7 +117,7 @@ final class OwnerWord {
   /** Marks the held lock as a holder's death would. */
   void markAbandoned() {
     words.putRelease(LockLayout.OWNER, self | ABANDONED);
-    countRecovery();
+    countRecovery(self);
   }
 
   void release() {
@@ -144,7 +144,8 @@ final class OwnerWord {
     return Participant.in(read()) == self;
   }
 
-  private void countRecovery() {
+  private void countRecovery(long formerHolder) {
     words.getAndAdd(LockLayout.RECOVERIES, 1);
+    member.events().recovered(body, formerHolder);
   }
 }

@@ -20,6 +20,7 @@ public final class Member {
   private final SlotTable slots;
   private final Directory directory;
   private final Bells bells;
+  private final Events events = new Events(this);
   private final long id;
   private final Map<Long, Attachment> attachments = new ConcurrentHashMap<>();
   private volatile boolean closed;
@@ -75,6 +76,10 @@ public final class Member {
 
   public Bells bells() {
     return bells;
+  }
+
+  public Events events() {
+    return events;
   }
 
   /**

@@ -31,6 +31,8 @@ public final class Wait implements AutoCloseable {
   private long elapsedNanos;
   private long row;
   private boolean interruptDeferred;
+  private boolean lasted;
+  private boolean failed;
 
   private Wait() {}
 
@@ -58,6 +60,8 @@ public final class Wait implements AutoCloseable {
     wait.elapsedNanos = 0;
     wait.row = WaitTable.UNLISTED;
     wait.interruptDeferred = false;
+    wait.lasted = false;
+    wait.failed = false;
     return wait;
   }
 
@@ -86,6 +90,7 @@ public final class Wait implements AutoCloseable {
 
   /** Says why the wait is over, and consumes the interrupt if that is why. */
   public Outcome outcome() {
+    failed = true;
     if (outcome == Outcome.INTERRUPTED) {
       Thread.interrupted();
     }
@@ -188,6 +193,9 @@ public final class Wait implements AutoCloseable {
     if (row != WaitTable.UNLISTED) {
       WaitTable.remove(member.memory(), row);
     }
+    if (lasted || (failed && timeoutNanos > 0)) {
+      member.events().waitEnded(object, startNanos, failed ? outcome : Outcome.SUCCEEDED);
+    }
     if (interruptDeferred) {
       Thread.currentThread().interrupt();
     }
@@ -203,6 +211,7 @@ public final class Wait implements AutoCloseable {
   }
 
   private void list() {
+    lasted = true;
     if (row == WaitTable.UNLISTED) {
       Member member = member();
       row = WaitTable.add(member.memory(), member.slot(), object, Threads.currentId());
