@@ -6,10 +6,14 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
@@ -55,6 +59,44 @@ class MainTest {
   }
 
   @Test
+  void versionNamesTheReleaseAndTheFormat() {
+    assertThat(CommandResult.run("--version").out())
+        .matches("shmlock \\d+\\.\\d+\\.\\d+\\S* \\(file format 1\\)\n");
+  }
+
+  @Test
+  void bashCompletesAnOption(@TempDir Path directory) throws Exception {
+    Path script = Files.writeString(directory.resolve("script"), run("shmlock completion").out());
+    String pressTab =
+        "source $0; COMP_LINE='shmlock status --pro'; COMP_WORDS=($COMP_LINE); COMP_CWORD=2;"
+            + " _complete_shmlock; echo ${COMPREPLY[@]}";
+
+    assertThat(outputOf(new ProcessBuilder("bash", "-c", pressTab, script.toString())))
+        .isEqualTo("--prometheus\n");
+  }
+
+  @Test
+  void theLauncherLeavesTheEnvironmentAlone(@TempDir Path checkout) throws Exception {
+    Path bin = Files.createDirectory(checkout.resolve("bin"));
+    Files.copy(Path.of("../bin/shmlock"), bin.resolve("shmlock"));
+    for (String directory : List.of("cli/src/main", "cli/target")) {
+      Files.createDirectories(checkout.resolve(directory));
+    }
+    for (String file : List.of("pom.xml", "cli/pom.xml", "cli/target/shmlock.jar")) {
+      Files.createFile(checkout.resolve(file));
+    }
+    Files.writeString(
+        bin.resolve("java"), "#!/bin/sh\necho $root $jar $java $unfinished $log $3\n");
+    assertThat(bin.resolve("java").toFile().setExecutable(true)).isTrue();
+    ProcessBuilder launcher = new ProcessBuilder("bash", bin + "/shmlock", "run");
+    launcher.environment().put("JAVA_HOME", checkout.toString());
+    List.of("root", "jar", "java", "unfinished", "log")
+        .forEach(name -> launcher.environment().put(name, "my-" + name));
+
+    assertThat(outputOf(launcher)).isEqualTo("my-root my-jar my-java my-unfinished my-log run\n");
+  }
+
+  @Test
   void failureIsOneMessage() {
     assertThat(reportOf(new IOException("Cannot join: no slot is free.")))
         .isEqualTo("Cannot join: no slot is free.\n");
@@ -68,6 +110,10 @@ class MainTest {
 
   private static CommandResult run(String line) {
     return CommandResult.run(Stream.of(line.split(" ")).skip(1).toArray(String[]::new));
+  }
+
+  private static String outputOf(ProcessBuilder command) throws IOException {
+    return new String(command.start().getInputStream().readAllBytes());
   }
 
   private static String reportOf(Exception failure) {

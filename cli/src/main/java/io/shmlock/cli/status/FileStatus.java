@@ -2,6 +2,8 @@ package io.shmlock.cli.status;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What a file held when it was read. The names of the components are those of the JSON fields. */
@@ -12,7 +14,21 @@ record FileStatus(
     long usedBytes,
     int slots,
     List<Occupant> processes,
-    List<NamedObject> objects) {
+    List<NamedObject> objects,
+    List<Deadlock> deadlocks) {
+
+  Set<String> deadlockedLocks() {
+    return deadlocks.stream()
+        .flatMap(deadlock -> deadlock.cycle().stream())
+        .map(Link::waitsFor)
+        .collect(Collectors.toSet());
+  }
+
+  /** Threads that each wait for a lock that the next holds; the last, for one of the first. */
+  record Deadlock(List<Link> cycle) {}
+
+  /** A thread in a deadlock, and the name of the lock that it waits for. */
+  record Link(long pid, long threadId, int slot, String waitsFor) {}
 
   /** The last process to join a slot. A dead one stays listed until the slot is taken again. */
   record Occupant(
@@ -30,7 +46,11 @@ record FileStatus(
       boolean abandoned,
       List<Party> holders,
       List<Party> waiters,
-      Map<String, Object> details) {}
+      Map<String, Object> details) {
+    boolean isLock() {
+      return details.containsKey("acquisitions");
+    }
+  }
 
   /**
    * A thread or process that holds an object or waits for it.

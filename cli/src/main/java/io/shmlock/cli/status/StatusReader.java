@@ -22,6 +22,7 @@ import java.util.Map;
 final class StatusReader {
   private final Inspection file;
   private final Map<Long, String> names = new HashMap<>();
+  private final Map<Long, Entry> entries = new HashMap<>();
 
   private StatusReader(Inspection file) {
     this.file = file;
@@ -38,7 +39,8 @@ final class StatusReader {
           file.directory().usedBytes(),
           file.layout().slots(),
           reader.occupants(),
-          reader.objects());
+          reader.objects(),
+          new Deadlocks(file, reader.entries).find());
     }
   }
 
@@ -79,6 +81,7 @@ final class StatusReader {
   private NamedObject object(Entry entry, List<Party> waiters) {
     ObjectState state = ObjectState.read(file, entry, names);
     names.put(entry.body(), entry.name());
+    entries.put(entry.body(), entry);
     return new NamedObject(
         entry.name(),
         ObjectKind.label(entry.kind()),

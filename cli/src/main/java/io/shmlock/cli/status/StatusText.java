@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
 import io.shmlock.bench.report.Unit;
+import io.shmlock.cli.status.FileStatus.Deadlock;
+import io.shmlock.cli.status.FileStatus.Link;
 import io.shmlock.cli.status.FileStatus.NamedObject;
 import io.shmlock.cli.status.FileStatus.Occupant;
 import io.shmlock.cli.status.FileStatus.Party;
@@ -26,20 +28,37 @@ final class StatusText {
         objects(status.objects()) + holdersAndWaiters(status.objects()));
   }
 
-  private static String summary(FileStatus status) {
+  static String summary(FileStatus status) {
     return String.format(
         Locale.ROOT,
-        "%s, created %s%n  %d of %d slots and %,d of %,d bytes in use; %,d abandoned%n",
+        "%s, created %s%n  %d of %d slots and %,d of %,d bytes in use; %,d abandoned%n%s",
         Names.printable(status.file()),
         status.created(),
         status.processes().stream().filter(Occupant::alive).count(),
         status.slots(),
         status.usedBytes(),
         status.capacityBytes(),
-        status.objects().stream().filter(NamedObject::abandoned).count());
+        status.objects().stream().filter(NamedObject::abandoned).count(),
+        status.deadlocks().stream().map(StatusText::deadlock).collect(joining()));
   }
 
-  private static String processes(List<Occupant> processes) {
+  private static String deadlock(Deadlock deadlock) {
+    List<Link> cycle = deadlock.cycle();
+    StringBuilder text = new StringBuilder("\nDEADLOCK\n");
+    for (int index = 0; index < cycle.size(); index++) {
+      Link link = cycle.get(index);
+      Link holder = cycle.get((index + 1) % cycle.size());
+      text.append("  " + thread(link) + " waits for " + Names.quote(link.waitsFor()));
+      text.append(", held by " + thread(holder) + "\n");
+    }
+    return text.toString();
+  }
+
+  private static String thread(Link link) {
+    return "PID " + link.pid() + " thread " + link.threadId();
+  }
+
+  static String processes(List<Occupant> processes) {
     Table table = table("Processes", "Slot", "PID", "State", "Command");
     for (Occupant process : processes) {
       table.addRow(
@@ -59,7 +78,7 @@ final class StatusText {
     return objects.isEmpty() ? "No objects\n" : table.toText();
   }
 
-  private static String state(NamedObject object) {
+  static String state(NamedObject object) {
     if (object.holders().isEmpty()) {
       return object.abandoned() ? "ABANDONED" : "-";
     }
@@ -93,7 +112,7 @@ final class StatusText {
         Integer.toString(party.slot()));
   }
 
-  private static Table table(String title, String... headings) {
+  static Table table(String title, String... headings) {
     return new Table(
         title,
         title,

@@ -1,0 +1,126 @@
+package io.shmlock.cli.status;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shmlock.cli.CommandResult;
+import io.shmlock.cli.status.Deadlocks.Edge;
+import io.shmlock.cli.status.Deadlocks.ThreadKey;
+import io.shmlock.cli.status.FileStatus.Deadlock;
+import io.shmlock.cli.status.FileStatus.Link;
+import io.shmlock.locks.ShmLock;
+import io.shmlock.locks.ShmReadWriteLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Actor;
+import io.shmlock.testing.Await;
+import io.shmlock.testing.ChildJvm;
+import io.shmlock.testing.Stage;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class DeadlocksTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  @Test
+  void aCycleAcrossProcessesIsNamedInEveryFormUntilAKillEndsIt() throws Exception {
+    Actor here = stage.thread(stage.file());
+    ChildJvm there = stage.jvm();
+    here.run(lock("book"));
+    there.run(file -> ShmReadWriteLock.open(file, "index").writeLock().lock());
+    String ours = "PID " + ProcessHandle.current().pid() + " thread " + threadId(here);
+    String theirs = "PID " + there.pid() + " thread " + threadId(there);
+    here.begin(file -> ShmReadWriteLock.open(file, "index").readLock().lock());
+    there.begin(lock("book"));
+    stage.thread(stage.file()).begin(lock("book"));
+
+    assertThat(deadlocksWithWaiters(3)).singleElement().matches(found -> found.cycle().size() == 2);
+    String path = stage.path().toString();
+    assertThat(CommandResult.run("status", path).out())
+        .contains(ours + " waits for \"index\", held by " + theirs)
+        .contains(theirs + " waits for \"book\", held by " + ours);
+    assertThat(CommandResult.run("status", "--json", path).out())
+        .contains("\"waitsFor\": \"index\"");
+    assertThat(CommandResult.run("status", "--prometheus", path).out())
+        .containsPattern("shmlock_deadlocks\\{.*} 1\n")
+        .containsPattern("shmlock_deadlocked\\{.*\"book\".*} 1\n");
+
+    there.kill();
+    assertThat(StatusReader.read(stage.path()).deadlocks()).isEmpty();
+  }
+
+  @Test
+  void aCycleOfProcessesButNotOfThreadsIsNone() throws Exception {
+    ShmFile first = stage.open();
+    ShmFile second = stage.open();
+    stage.thread(first).run(lock("book"));
+    stage.thread(second).run(lock("index"));
+    stage.thread(first).begin(lock("index"));
+    stage.thread(second).begin(lock("book"));
+
+    assertThat(deadlocksWithWaiters(2)).isEmpty();
+  }
+
+  @Test
+  void aReadHoldIsNotPinnedOnAThread() throws Exception {
+    ShmFile first = stage.open();
+    Actor writer = stage.thread(stage.open());
+    stage.thread(first).run(file -> ShmReadWriteLock.open(file, "index").readLock().lock());
+    writer.run(lock("book"));
+    writer.begin(file -> ShmReadWriteLock.open(file, "index").writeLock().lock());
+    stage.thread(first).begin(lock("book"));
+
+    assertThat(deadlocksWithWaiters(2)).isEmpty();
+  }
+
+  @Test
+  void aThreadCanWaitForItselfThroughASecondOpening() throws Exception {
+    ShmFile second = stage.open();
+    Actor thread = stage.thread(stage.open());
+    thread.run(lock("book"));
+    thread.begin(file -> ShmLock.open(second, "book").lock());
+
+    assertThat(deadlocksWithWaiters(1)).singleElement().matches(found -> found.cycle().size() == 1);
+  }
+
+  @Test
+  void onlyCyclesThatStandStillAreConfirmed() {
+    List<Edge> first =
+        List.of(edge(9, 1, 5), edge(1, 2, 5), edge(2, 1, 5), edge(3, 4, 5), edge(4, 3, 5));
+    List<Edge> oneChangedHands =
+        List.of(edge(9, 1, 5), edge(1, 2, 5), edge(2, 1, 5), edge(3, 4, 5), edge(4, 3, 6));
+
+    assertThat(Deadlocks.confirmed(first, first)).hasSize(2);
+    assertThat(Deadlocks.confirmed(first, oneChangedHands))
+        .flatExtracting(Deadlock::cycle)
+        .extracting(Link::threadId)
+        .containsExactly(1L, 2L);
+    assertThat(Deadlocks.confirmed(first, first.subList(0, 2))).isEmpty();
+  }
+
+  private static Edge edge(int waiter, int holder, long acquisitions) {
+    return new Edge(thread(waiter), 0, "of " + holder, acquisitions, thread(holder));
+  }
+
+  private static ThreadKey thread(int id) {
+    return new ThreadKey(100, 1, 1, 0, id);
+  }
+
+  private static Actor.Step lock(String name) {
+    return file -> ShmLock.open(file, name).lock();
+  }
+
+  private static long threadId(Actor actor) throws Exception {
+    return actor.call(file -> Thread.currentThread().getId());
+  }
+
+  private List<Deadlock> deadlocksWithWaiters(int count) throws Exception {
+    Await.until(
+        count + " threads wait",
+        () ->
+            StatusReader.read(stage.path()).objects().stream()
+                    .mapToInt(object -> object.waiters().size())
+                    .sum()
+                == count);
+    return StatusReader.read(stage.path()).deadlocks();
+  }
+}
