@@ -74,7 +74,20 @@
             <configuration>
               <outputFile>${project.basedir}/target/shmlock.jar</outputFile>
               <createDependencyReducedPom>false</createDependencyReducedPom>
+              <!-- Native TLS, transport and compression, which ZooKeeper on loopback never loads. -->
+              <artifactSet>
+                <excludes>
+                  <exclude>io.netty:netty-tcnative-*</exclude>
+                  <exclude>io.netty:netty-transport-native-epoll</exclude>
+                </excludes>
+              </artifactSet>
               <filters>
+                <filter>
+                  <artifact>org.xerial.snappy:snappy-java</artifact>
+                  <excludes>
+                    <exclude>org/xerial/snappy/native/**</exclude>
+                  </excludes>
+                </filter>
                 <filter>
                   <artifact>*:*</artifact>
                   <excludes>
