@@ -13,6 +13,10 @@
   <artifactId>shmlock-cluster</artifactId>
   <description>One lock across hosts, on Apache ZooKeeper.</description>
 
+  <properties>
+    <not.a.library>false</not.a.library>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.shmlock</groupId>
