@@ -64,6 +64,16 @@ final class AdaptiveLock extends BargingAdmission {
   }
 
   @Override
+  boolean tryAtOnce() {
+    return false; // Mutex has just tried.
+  }
+
+  @Override
+  public boolean actsOnlyOnSummons() {
+    return true;
+  }
+
+  @Override
   public void released() {
     long watcher = words.getAcquire(LockLayout.SUMMONS);
     if (!WatcherWord.isVacant(watcher)

@@ -11,6 +11,11 @@ interface Admission {
   /** Lets the next waiter in, after the owner word has been released. Any thread may call it. */
   void released();
 
+  /** Whether {@link #released} has nothing to do while the summons word names nobody. */
+  default boolean actsOnlyOnSummons() {
+    return false;
+  }
+
   /** Whether a thread of this participant has, or may be about to make, a mark in the lock. */
   boolean isBusy();
 

@@ -45,25 +45,43 @@ final class ExpressPermit {
     exists = initialPermits > 0;
   }
 
-  /** Borrows it if it is free, and returns the new word or {@link #NO_LOAN}. */
-  long borrow(int slot) {
-    long word = read();
-    return isFree(word) && change(word, slot + 1L) ? next(word, slot + 1L) : NO_LOAN;
+  /** One slot's borrowing and returning, with its own record at hand. */
+  final class Borrower {
+    private final Block word = permit;
+    private final Block record;
+    private final long holder;
+
+    Borrower(int slot) {
+      record = memory.block(layout.record(slot));
+      holder = slot + 1L;
+    }
+
+    /** Borrows it if it is free, and returns the new word or {@link #NO_LOAN}. */
+    long borrow() {
+      long seen = word.getVolatile(0);
+      long loan = next(seen, holder);
+      boolean free = (seen & CONSUMED) == holder ? isReturned(seen) : isFree(seen);
+      return free && word.compareAndSet(0, seen, loan) ? loan : NO_LOAN;
+    }
+
+    /** Returns false if the slot has not borrowed it. */
+    boolean giveBack() {
+      long seen = word.getVolatile(0);
+      if ((seen & CONSUMED) != holder || isReturned(seen)) {
+        return false;
+      }
+      record.putRelease(SemaphoreLayout.RETURNED, seen);
+      return true;
+    }
+
+    private boolean isReturned(long loan) {
+      return record.getAcquire(SemaphoreLayout.RETURNED) == loan;
+    }
   }
 
   boolean consume() {
     long word = read();
     return isFree(word) && change(word, CONSUMED);
-  }
-
-  /** Returns false if the slot has not borrowed it. */
-  boolean giveBack(int slot) {
-    long word = read();
-    if (!isLentTo(word, slot)) {
-      return false;
-    }
-    memory.putLongRelease(returned(slot), word);
-    return true;
   }
 
   /** Gives it back by CAS, for a borrower that is dead or may have left its slot. */

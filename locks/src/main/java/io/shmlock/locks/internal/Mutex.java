@@ -3,6 +3,7 @@ package io.shmlock.locks.internal;
 import io.shmlock.locks.Algorithm;
 import io.shmlock.locks.Holder;
 import io.shmlock.shm.internal.Attachment;
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Interrupts;
 import io.shmlock.shm.internal.Member;
@@ -33,6 +34,11 @@ public final class Mutex implements Attachment {
   private final OwnerWord owner;
   private final Admission admission;
 
+  // The uncontended path of the default lock is here, so that it follows the fewest references.
+  private final Block ownerLine;
+  private final boolean barges;
+  private final boolean actsOnlyOnSummons;
+
   // The thread is not cleared on release, since storing a reference costs a collector barrier. It
   // counts only while holds is not 0, and a release store of holds publishes it.
   private @Nullable Thread thread;
@@ -48,6 +54,9 @@ public final class Mutex implements Attachment {
     this.algorithm = algorithm;
     this.owner = owner;
     this.admission = admission;
+    ownerLine = member.memory().block(entry.body());
+    actsOnlyOnSummons = admission.actsOnlyOnSummons();
+    barges = algorithm == Algorithm.ADAPTIVE;
   }
 
   /** Creates or joins a lock. With no algorithm given it joins any, and creates the default. */
@@ -84,18 +93,24 @@ public final class Mutex implements Attachment {
     if (isHeldByCurrentThread()) {
       return reenter();
     }
-    if (member.isClosed()) {
+    // Locals, because fields are loaded again after every fence.
+    Member file = member;
+    Block words = ownerLine;
+    if (file.isClosed()) {
       return Outcome.CLOSED;
     }
-    Outcome outcome = admission.acquire(interrupts, timeoutNanos, tuning);
-    if (outcome != Outcome.SUCCEEDED || member.isClosed()) {
+    Outcome outcome =
+        barges && OwnerWord.takeIfClean(words, file.id())
+            ? Outcome.SUCCEEDED
+            : admission.acquire(interrupts, timeoutNanos, tuning);
+    if (outcome != Outcome.SUCCEEDED || file.isClosed()) {
       return fail(outcome);
     }
     if (thread != Thread.currentThread()) {
       thread = Thread.currentThread();
       threadTag = (Threads.currentId() << Participant.SLOT_BITS) | member.slot();
     }
-    owner.stamp(threadTag);
+    OwnerWord.stamp(words, threadTag);
     HOLDS.lazySet(this, 1);
     return Outcome.SUCCEEDED;
   }
@@ -252,9 +267,13 @@ public final class Mutex implements Attachment {
   }
 
   private void letGo() {
-    owner.release();
-    admission.released();
-    member.useEnded();
+    Member file = member;
+    Block words = ownerLine;
+    OwnerWord.release(words);
+    if (!actsOnlyOnSummons || !WatcherWord.isVacant(words.getAcquire(LockLayout.SUMMONS))) {
+      admission.released();
+    }
+    file.useEnded();
   }
 
   private Ownership ownership() {

@@ -68,6 +68,10 @@ final class OwnerWord {
 
   /** One CAS, which succeeds if the lock is free, sound and not reserved. */
   boolean takeIfClean() {
+    return takeIfClean(words, self);
+  }
+
+  static boolean takeIfClean(Block words, long self) {
     return words.compareAndSet(LockLayout.OWNER, FREE, self);
   }
 
@@ -96,7 +100,7 @@ final class OwnerWord {
   }
 
   /** Counts an acquisition and shows the holder's thread. For the holder. */
-  void stamp(long threadTag) {
+  static void stamp(Block words, long threadTag) {
     words.put(LockLayout.THREAD, threadTag);
     // Not plain: a compiler could put that off until after the token was used, and a kill lose it.
     words.putRelease(LockLayout.ACQUISITIONS, words.get(LockLayout.ACQUISITIONS) + 1);
@@ -120,7 +124,7 @@ final class OwnerWord {
     countRecovery(self);
   }
 
-  void release() {
+  static void release(Block words) {
     words.putRelease(LockLayout.OWNER, words.get(LockLayout.OWNER) & ABANDONED);
   }
 

@@ -2,6 +2,7 @@ package io.shmlock.locks.internal;
 
 import io.shmlock.locks.Algorithm;
 import io.shmlock.shm.internal.Attachment;
+import io.shmlock.shm.internal.Block;
 import io.shmlock.shm.internal.Entry;
 import io.shmlock.shm.internal.Interrupts;
 import io.shmlock.shm.internal.Member;
@@ -36,7 +37,7 @@ public final class ReadWriteState implements Attachment {
     cells = new ReaderCells(member.memory(), member.slots(), entry.body());
     queue = new ReadWriteQueue(member, entry.body(), new Door());
     readHolds = new ReadHolds(member, cells);
-    writer = new Mutex(member, entry, Algorithm.TICKET, owner, new WriterAdmission());
+    writer = new Mutex(member, entry, Algorithm.TICKET, owner, new WriterAdmission(entry.body()));
   }
 
   public static ReadWriteState open(Member member, String name) {
@@ -155,10 +156,24 @@ public final class ReadWriteState implements Attachment {
   }
 
   private final class WriterAdmission implements Admission {
+    // Copies, so that the uncontended path follows few references.
+    private final ReaderCells readerCells = cells;
+    private final long self = member.id();
+    private final Block head;
+
+    WriterAdmission(long body) {
+      head = member.memory().block(body);
+    }
+
     @Override
     public Outcome acquire(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
       // The first scan is so that a writer that must wait does not hold the word even briefly.
-      if (!queue.mayHaveWaiters() && cells.areClear() && owner.takeIfClean() && confirmWrite()) {
+      Block words = head;
+      ReaderCells readers = readerCells;
+      if (words.getAcquire(LockLayout.SUMMONS) == 0
+          && readers.areClear()
+          && OwnerWord.takeIfClean(words, self)
+          && (readers.areClear() || confirmWrite())) {
         return Outcome.SUCCEEDED;
       }
       if (timeoutNanos > 0) {
@@ -167,8 +182,13 @@ public final class ReadWriteState implements Attachment {
       return queue.acquire(Mode.EXCLUSIVE, interrupts, timeoutNanos, tuning);
     }
 
-    @Override
-    public void released() {
+  @Override
+  public boolean actsOnlyOnSummons() {
+    return true;
+  }
+
+  @Override
+  public void released() {
       wakeWaiters();
     }
 

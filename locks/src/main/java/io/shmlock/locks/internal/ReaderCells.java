@@ -26,6 +26,7 @@ final class ReaderCells {
   private final Memory memory;
   private final SlotTable slots;
   private final SlotRange users;
+  private final Block slotsUsed;
   private final long cells;
   private @Nullable Link highest; // Immutable, so a race only repeats work.
 
@@ -33,6 +34,7 @@ final class ReaderCells {
     this.memory = memory;
     this.slots = slots;
     users = LockLayout.users(memory, slots, body);
+    slotsUsed = users.word();
     cells = body + LockLayout.cells(slots.size());
   }
 
@@ -43,7 +45,7 @@ final class ReaderCells {
   /** Whether no living participant reads. Quicker than {@link #anyReader} when none does. */
   boolean areClear() {
     Link link = highest;
-    if (link == null || link.count() != users.end()) {
+    if (link == null || link.count() != slotsUsed.getVolatile(0)) {
       return linkAnew();
     }
     long shown = 0;

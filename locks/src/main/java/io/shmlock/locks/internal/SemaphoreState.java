@@ -40,6 +40,7 @@ public final class SemaphoreState implements Attachment {
   private final SemaphoreLayout layout;
   private final SlotRange users;
   private final ExpressPermit express;
+  private final ExpressPermit.Borrower borrower;
   private final PermitPool pool;
   private final Sleepers sleepers;
   private final LocalGate gate = new LocalGate();
@@ -55,6 +56,7 @@ public final class SemaphoreState implements Attachment {
     layout = new SemaphoreLayout(member.memory(), member.slots(), entry.body());
     users = layout.users();
     express = new ExpressPermit(layout, entry.parameters());
+    borrower = express.new Borrower(slot);
     pool = new PermitPool(layout, entry.parameters());
     sleepers = new Sleepers(member, entry.body(), entry.body() + LockLayout.SUMMONS);
     users.include(slot);
@@ -81,7 +83,7 @@ public final class SemaphoreState implements Attachment {
   public void giveBack() {
     // The pool first: then two threads that each return a loan never both pick the express one.
     boolean returned =
-        (poolLoans != 0 && giveBackToPool()) || (!member.hasLeft() && express.giveBack(slot));
+        (poolLoans != 0 && giveBackToPool()) || (!member.hasLeft() && borrower.giveBack());
     if (!returned) {
       member.checkPresent();
       throw new IllegalStateException(
@@ -134,7 +136,7 @@ public final class SemaphoreState implements Attachment {
     if (use == Use.CONSUME) {
       return pool.add(-1, 0) || express.consume();
     }
-    long loan = express.borrow(slot);
+    long loan = borrower.borrow();
     if (loan == ExpressPermit.NO_LOAN) {
       return borrowFromPool();
     }

@@ -15,6 +15,9 @@ import java.lang.reflect.Field;
  * compile to the one instruction. Neither source needs a JVM flag: the foreign memory API from Java 22,
  * and before that sun.misc.Unsafe, which later releases warn of. Both are reached by reflection,
  * since the source is Java 17.
+ *
+ * Each method names its handle itself. Passed to a shared helper, the handle would stop being a constant
+ * wherever the JIT did not inline that far.
  */
 
 /** Unchecked 64-bit accesses, in the processor's byte order. The caller checks the address. */
@@ -35,64 +38,72 @@ final class RawLongs {
   private RawLongs() {}
 
   static long get(long address) {
-    return load(GET, address);
+    try {
+      return (long) GET.invokeExact(address);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static long getAcquire(long address) {
-    return load(GET_ACQUIRE, address);
+    try {
+      return (long) GET_ACQUIRE.invokeExact(address);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static long getVolatile(long address) {
-    return load(GET_VOLATILE, address);
+    try {
+      return (long) GET_VOLATILE.invokeExact(address);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static void set(long address, long value) {
-    store(SET, address, value);
+    try {
+      SET.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static void setRelease(long address, long value) {
-    store(SET_RELEASE, address, value);
+    try {
+      SET_RELEASE.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static void setVolatile(long address, long value) {
-    store(SET_VOLATILE, address, value);
+    try {
+      SET_VOLATILE.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static long getAndAdd(long address, long delta) {
-    return update(GET_AND_ADD, address, delta);
+    try {
+      return (long) GET_AND_ADD.invokeExact(address, delta);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static long getAndSet(long address, long value) {
-    return update(GET_AND_SET, address, value);
+    try {
+      return (long) GET_AND_SET.invokeExact(address, value);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
   }
 
   static boolean compareAndSet(long address, long expected, long value) {
     try {
       return (boolean) COMPARE_AND_SET.invokeExact(address, expected, value);
-    } catch (Throwable e) {
-      throw unchecked(e);
-    }
-  }
-
-  private static long load(MethodHandle handle, long address) {
-    try {
-      return (long) handle.invokeExact(address);
-    } catch (Throwable e) {
-      throw unchecked(e);
-    }
-  }
-
-  private static void store(MethodHandle handle, long address, long value) {
-    try {
-      handle.invokeExact(address, value);
-    } catch (Throwable e) {
-      throw unchecked(e);
-    }
-  }
-
-  private static long update(MethodHandle handle, long address, long value) {
-    try {
-      return (long) handle.invokeExact(address, value);
     } catch (Throwable e) {
       throw unchecked(e);
     }
