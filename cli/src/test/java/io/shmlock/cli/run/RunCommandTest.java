@@ -135,6 +135,20 @@ class RunCommandTest {
   }
 
   @Test
+  void aCommandThatOutlivesItsWrapperStillGuardsTheFilesName() throws Exception {
+    try (Script run =
+        script(
+            """
+            shmlock run other job -- sh -c 'kill -9 $PPID; exec sleep 600' 2>/dev/null &
+            wait $! 2>/dev/null
+            rm other
+            shmlock run other job -- echo second holder 2>&1 | grep -o 'deleted or replaced\\|second'
+            """)) {
+      assertLines(run, "deleted or replaced");
+    }
+  }
+
+  @Test
   void passesSignalsOnAndUnlocksWhenTheCommandHandlesThem() throws Exception {
     try (Script run =
         script(

@@ -182,13 +182,13 @@ public final class ReadWriteState implements Attachment {
       return queue.acquire(Mode.EXCLUSIVE, interrupts, timeoutNanos, tuning);
     }
 
-  @Override
-  public boolean actsOnlyOnSummons() {
-    return true;
-  }
+    @Override
+    public boolean actsOnlyOnSummons() {
+      return true;
+    }
 
-  @Override
-  public void released() {
+    @Override
+    public void released() {
       wakeWaiters();
     }
 

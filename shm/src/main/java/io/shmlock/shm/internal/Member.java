@@ -66,8 +66,8 @@ public final class Member {
     return machine.waiting();
   }
 
-  public Storage storage() {
-    return machine.storage();
+  public Liveness liveness() {
+    return machine.liveness();
   }
 
   public SlotTable slots() {

@@ -5,6 +5,8 @@ import io.shmlock.shm.internal.Liveness;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.SlotLayout;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
@@ -93,6 +95,15 @@ final class DeathProof implements Liveness {
     aliveAtNanos.set(slot, now);
     alive.set(slot, participant);
     return false;
+  }
+
+  /** Every descriptor whose locks stand for this participant. */
+  List<Descriptor> descriptors() {
+    List<Descriptor> all = new ArrayList<>(List.of(descriptor));
+    if (keeper != null) {
+      all.addAll(keeper.guard().directories());
+    }
+    return all;
   }
 
   private boolean provesExit(long record) {

@@ -4,6 +4,8 @@ import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.SlotLayout;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Lets the programs that this process starts keep its slot alive, and so its holds. */
 public final class Inheritance {
@@ -13,16 +15,24 @@ public final class Inheritance {
   private Inheritance() {}
 
   /**
-   * Opens a copy of the slot's descriptor that survives exec, and returns its number. From now on
-   * the member is dead only when it has left, or when every copy is closed.
+   * Opens copies, which survive exec, of the descriptors that keep the slot and guard the file's
+   * name, and returns their numbers. From now on the member is dead only when it has left, or when
+   * every copy is closed.
    */
-  public static int shareSlot(Member member) throws IOException {
-    if (!(member.storage() instanceof Descriptor own)) {
-      throw new IllegalArgumentException(member.fileName() + " is not a file of this host.");
+  public static List<Integer> shareSlot(Member member) throws IOException {
+    if (!(member.liveness() instanceof DeathProof proof)) {
+      throw new IllegalArgumentException(
+          "Cannot run a command under "
+              + member.fileName()
+              + ": it belongs to the portable back end, whose slots a command cannot inherit.");
     }
     // Before any child exists, or this process's exit would be taken as proof while the child runs.
     long flags = FileLayout.slotRecord(member.slot()) + SlotLayout.FLAGS;
     member.memory().putIntVolatile(flags, SlotLayout.FLAG_DESCRIPTOR_PROOF_ONLY);
-    return own.copyForExec(LEAST_DESCRIPTOR);
+    List<Integer> copies = new ArrayList<>();
+    for (Descriptor descriptor : proof.descriptors()) {
+      copies.add(descriptor.copyForExec(LEAST_DESCRIPTOR));
+    }
+    return copies;
   }
 }

@@ -37,6 +37,10 @@ final class Keeper {
     return thread;
   }
 
+  NameGuard guard() {
+    return guard;
+  }
+
   Alarm alarm() {
     return alarm.join();
   }

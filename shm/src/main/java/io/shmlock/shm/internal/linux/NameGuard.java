@@ -53,6 +53,10 @@ final class NameGuard implements AutoCloseable {
     }
   }
 
+  synchronized List<Descriptor> directories() {
+    return List.copyOf(directories);
+  }
+
   @Override
   public synchronized void close() {
     for (Descriptor directory : directories) {
