@@ -24,6 +24,9 @@ final class ScaleExperiment {
 
   private record LockFile(Path path, int locks) {}
 
+  /** The second call searches the directory again, in pages that are mapped by then. */
+  private record Opening(long firstNanos, long againNanos) {}
+
   private ScaleExperiment() {}
 
   static void run(Settings settings, Report report) throws IOException, InterruptedException {
@@ -34,13 +37,11 @@ final class ScaleExperiment {
       openAll(many);
       // Joining takes another path than creating; this warms it.
       openAll(many);
-      List<Series<LockFile, Long>> all =
+      List<Series<LockFile, Opening>> all =
           Rotation.measure(
-              List.of(few, many),
-              settings.rounds() * OPENINGS_PER_ROUND,
-              ScaleExperiment::nanosToOpenOne);
-      double fewNanos = Statistics.median(all.get(0).results(), Long::doubleValue);
-      double manyNanos = Statistics.median(all.get(1).results(), Long::doubleValue);
+              List.of(few, many), settings.rounds() * OPENINGS_PER_ROUND, ScaleExperiment::openOne);
+      double fewNanos = Statistics.median(all.get(0).results(), Opening::firstNanos);
+      double manyNanos = Statistics.median(all.get(1).results(), Opening::firstNanos);
       double manyBytes = bytesPerLock(many);
 
       Table table =
@@ -49,9 +50,18 @@ final class ScaleExperiment {
               "Many locks in one file (opening: the first call on a fresh ShmFile, page faults included)",
               new Column("locks", "Locks", Unit.COUNT),
               new Column("bytesPerLock", "Allocated each", Unit.BYTES),
-              new Column("openNanos", "Median time to open one", Unit.NANOS));
-      table.addRow(few.locks(), bytesPerLock(few), fewNanos);
-      table.addRow(many.locks(), manyBytes, manyNanos);
+              new Column("openNanos", "Median time to open one", Unit.NANOS),
+              new Column("reopenNanos", "And again", Unit.NANOS));
+      table.addRow(
+          few.locks(),
+          bytesPerLock(few),
+          fewNanos,
+          Statistics.median(all.get(0).results(), Opening::againNanos));
+      table.addRow(
+          many.locks(),
+          manyBytes,
+          manyNanos,
+          Statistics.median(all.get(1).results(), Opening::againNanos));
       if (many.locks() == Targets.MANY_LOCKS) {
         String label = Algorithm.ADAPTIVE.name();
         report.judge(label, "100,000 locks: space for each", manyBytes, Targets.BYTES_PER_LOCK);
@@ -73,12 +83,14 @@ final class ScaleExperiment {
   }
 
   /** Uses a new {@code ShmFile} each time, so that no cached handle can answer. */
-  private static long nanosToOpenOne(LockFile target) throws IOException {
+  private static Opening openOne(LockFile target) throws IOException {
     String name = name(ThreadLocalRandom.current().nextInt(target.locks()));
     try (ShmFile file = ShmFile.open(target.path())) {
       long startNanos = System.nanoTime();
       ShmLock.open(file, name);
-      return System.nanoTime() - startNanos;
+      long firstNanos = System.nanoTime() - startNanos;
+      ShmLock.open(file, name);
+      return new Opening(firstNanos, System.nanoTime() - startNanos - firstNanos);
     }
   }
 

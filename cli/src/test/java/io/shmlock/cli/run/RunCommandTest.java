@@ -195,7 +195,9 @@ class RunCommandTest {
             nohup shmlock run locks job -- grep -E 'Sig(Blk|Ign)' /proc/self/status
             shmlock run locks job -- sh -c 'ls -m /proc/$$/fd; :'
             """)) {
-      assertLines(run, "SigBlk:\t0000000000000000", "SigIgn:\t0000000000000001", "0, 1, 100, 2");
+      // 100 keeps the slot, and 101 guards the name of the file.
+      assertLines(
+          run, "SigBlk:\t0000000000000000", "SigIgn:\t0000000000000001", "0, 1, 100, 101, 2");
     }
   }
 

@@ -20,7 +20,6 @@ import io.shmlock.shm.internal.Wait;
 
 /** The shared array lock of Dave, Islam and Campbell. */
 final class SharedArrayLock extends SpinLock {
-  private static final long READ_NANOS = 1_000;
   private static final int FRONT = 0;
   private static final int OUTSIDE = -1;
 
@@ -43,7 +42,11 @@ final class SharedArrayLock extends SpinLock {
       while (position > FRONT && maySpin(wait)) {
         moveUp(wait, tuning);
       }
-      return position == FRONT && compete(wait);
+      if (position != FRONT || !readThenTake(wait)) {
+        return false;
+      }
+      position = OUTSIDE; // Its release will count it out.
+      return true;
     } finally {
       stepOut();
     }
@@ -83,19 +86,6 @@ final class SharedArrayLock extends SpinLock {
         countIn(Long.MAX_VALUE);
       }
     }
-  }
-
-  private boolean compete(Wait wait) {
-    do {
-      long word = owner.read();
-      if (!OwnerWord.isFree(word)) {
-        wait.spinWhile(owner.offset(), word, READ_NANOS);
-      } else if (owner.take(word)) {
-        position = OUTSIDE; // Its release will count it out.
-        return true;
-      }
-    } while (maySpin(wait));
-    return false;
   }
 
   private void stepOut() {

@@ -21,6 +21,8 @@ abstract class SpinLock extends BargingAdmission {
   /** A waiter that never sleeps leaves the algorithm this often, to ask if the holder lives. */
   private static final long IDLE_NANOS = 1_000_000;
 
+  static final long READ_NANOS = 1_000;
+
   private static final long SETTLE_NANOS = 250;
 
   private final Sleepers sleepers;
@@ -41,6 +43,19 @@ abstract class SpinLock extends BargingAdmission {
   /** The atomic step of all these locks: a CAS, since the word must come to name its holder. */
   final boolean testAndSet() {
     return owner.takeIfClean();
+  }
+
+  /** Reads the owner word until it is free, and only then tries to take it. */
+  final boolean readThenTake(Wait wait) {
+    do {
+      long word = owner.read();
+      if (!OwnerWord.isFree(word)) {
+        wait.spinWhile(owner.offset(), word, READ_NANOS);
+      } else if (owner.take(word)) {
+        return true;
+      }
+    } while (maySpin(wait));
+    return false;
   }
 
   @Override
