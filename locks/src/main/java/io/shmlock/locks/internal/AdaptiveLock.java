@@ -41,7 +41,7 @@ final class AdaptiveLock extends BargingAdmission {
 
   private static final long FIRST_POLL_NANOS = 250;
   private static final long LAST_POLL_NANOS = 8_000;
-  private static final long NEWCOMER_NANOS = 2_000;
+  private static final long NEWCOMER_NANOS = 4_000;
 
   /** The watcher sleeps once a single hold has lasted as long as this many wake-ups take. */
   private static final long LONG_HOLD_WAKES = 4;
@@ -69,25 +69,25 @@ final class AdaptiveLock extends BargingAdmission {
   }
 
   @Override
-  public boolean actsOnlyOnSummons() {
-    return true;
-  }
-
-  @Override
   public void released() {
     long watcher = words.getAcquire(LockLayout.SUMMONS);
-    if (!WatcherWord.isVacant(watcher)
-        && (WatcherWord.has(watcher, ASLEEP | HEIR) || isEndOfTurn())) {
+    if (isDue(words, watcher)) {
       summon(watcher);
     }
   }
 
-  private boolean isEndOfTurn() {
-    return (owner.acquisitions() & (TURN_ACQUISITIONS - 1)) == 0;
+  /** Whether a release has anything to do for this watcher. */
+  static boolean isDue(Block words, long watcher) {
+    return !WatcherWord.isVacant(watcher)
+        && (WatcherWord.has(watcher, ASLEEP | HEIR) || isEndOfTurn(words));
+  }
+
+  private static boolean isEndOfTurn(Block words) {
+    return (words.get(LockLayout.ACQUISITIONS) & (TURN_ACQUISITIONS - 1)) == 0;
   }
 
   private void summon(long watcher) {
-    if (WatcherWord.has(watcher, HEIR) || isEndOfTurn()) {
+    if (WatcherWord.has(watcher, HEIR) || isEndOfTurn(words)) {
       owner.reserve();
     }
     if (WatcherWord.has(watcher, ASLEEP) && change(watcher, WatcherWord.without(watcher, ASLEEP))) {
@@ -115,28 +115,26 @@ final class AdaptiveLock extends BargingAdmission {
 
   /** Waits out a short hold without writing to the lock, unless it is hot or reserved. */
   private boolean takeAsNewcomer(Wait wait) {
-    for (long pause = FIRST_POLL_NANOS; pause <= NEWCOMER_NANOS; pause *= 2) {
-      long before = owner.acquisitions();
-      long word = owner.read();
-      if (OwnerWord.isReserved(word)) {
-        return false;
-      }
-      if (OwnerWord.isFree(word) && OwnerWord.isMarkedAbandoned(word) && owner.take(word)) {
-        return true;
-      }
-      wait.spin(pause);
+    long before = owner.acquisitions();
+    long word = owner.read();
+    if (!OwnerWord.isFree(word) || !OwnerWord.isMarkedAbandoned(word)) {
+      wait.spin(FIRST_POLL_NANOS);
+    }
+    while (true) {
       word = owner.read();
-      if (OwnerWord.isReserved(word) || isHot(owner.acquisitions() - before, pause)) {
+      long nanos = Math.max(FIRST_POLL_NANOS, wait.elapsedNanos());
+      if (OwnerWord.isReserved(word) || isHot(owner.acquisitions() - before, nanos)) {
         return false;
       }
-      if (OwnerWord.isFree(word) && owner.take(word)) {
+      if (!OwnerWord.isFree(word)) {
+        wait.spinWhile(owner.offset(), word, FIRST_POLL_NANOS);
+      } else if (owner.take(word)) {
         return true;
       }
-      if (wait.isOver()) {
+      if (wait.isOver() || wait.elapsedNanos() > NEWCOMER_NANOS) {
         return false;
       }
     }
-    return false;
   }
 
   private static boolean isHot(long acquisitions, long nanos) {

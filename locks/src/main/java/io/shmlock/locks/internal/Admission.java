@@ -11,7 +11,7 @@ interface Admission {
   /** Lets the next waiter in, after the owner word has been released. Any thread may call it. */
   void released();
 
-  /** Whether {@link #released} has nothing to do while the summons word names nobody. */
+  /** Whether {@link #released} has nothing to do while the summons word is 0. */
   default boolean actsOnlyOnSummons() {
     return false;
   }

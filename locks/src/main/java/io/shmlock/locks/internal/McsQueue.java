@@ -42,18 +42,23 @@ final class McsQueue implements Queue {
 
   @Override
   public long join() {
-    node.put(LockLayout.NEXT, NO_NODE); // Published by the swap.
+    // Each store delays the next atomic instruction, so none is made that would change nothing.
+    if (node.get(LockLayout.NEXT) != NO_NODE) {
+      node.put(LockLayout.NEXT, NO_NODE); // Published by the swap.
+    }
     long predecessor = door.getAndSet(LockLayout.TAIL, self);
     if (isNode(predecessor)) {
       memory.putLongRelease(nodeOf(predecessor) + LockLayout.NEXT, self);
-      first = false;
     } else {
       long last = door.getVolatile(LockLayout.PLACES);
-      first = predecessor == emptyAfter(last);
-      if (first) {
+      if (predecessor == emptyAfter(last)) {
+        if (!first) {
+          first = true;
+        }
         return last;
       }
     }
+    first = false;
     return door.getAndAdd(LockLayout.PLACES, 1) + 1;
   }
 

@@ -270,7 +270,9 @@ public final class Mutex implements Attachment {
     Member file = member;
     Block words = ownerLine;
     OwnerWord.release(words);
-    if (!actsOnlyOnSummons || !WatcherWord.isVacant(words.getAcquire(LockLayout.SUMMONS))) {
+    if (barges
+        ? AdaptiveLock.isDue(words, words.getAcquire(LockLayout.SUMMONS))
+        : !actsOnlyOnSummons || words.getAcquire(LockLayout.SUMMONS) != 0) {
       admission.released();
     }
     file.useEnded();

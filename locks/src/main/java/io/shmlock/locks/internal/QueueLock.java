@@ -211,7 +211,6 @@ final class QueueLock implements Admission {
           wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
         }
         if (wait.rings() != rings && !wait.isOver()) {
-          // Briefly: if it was woken a turn early, the first may need this processor.
           awakeUntilNanos = wait.elapsedNanos() + member.waiting().wakeNanos();
         }
       }
@@ -277,15 +276,15 @@ final class QueueLock implements Admission {
     }
   }
 
-  /** Wakes the second too, so that its wake-up overlaps the hold of the first. */
+  /**
+   * Only the earliest. Waking the second early is a little faster, but keeps every processor busy,
+   * so that wakers are displaced before they can join again; the queue then empties, and one runs
+   * alone.
+   */
   private void wakeEarliest() {
     int next = records.earliestSlot(place);
     if (next != SlotSet.NONE) {
       sleepers.wake(next);
-      int second = records.earliestSlotBut(next, place);
-      if (second != SlotSet.NONE) {
-        sleepers.wake(second);
-      }
     }
     sleepers.settle();
   }

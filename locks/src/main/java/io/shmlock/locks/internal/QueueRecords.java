@@ -50,7 +50,10 @@ final class QueueRecords {
 
   /** Shows that this slot is about to join. The atomic step of joining publishes the store. */
   void beginJoining(Mode mode) {
-    who = (who & ~(PLACED | SHARED)) + ATTEMPT + (mode == Mode.SHARED ? SHARED : 0);
+    // An attempt that took the lock at once left no trace, so its number serves again.
+    if ((who & PLACED) != 0 || modeOf(who) != mode) {
+      who = (who & ~(PLACED | SHARED)) + ATTEMPT + (mode == Mode.SHARED ? SHARED : 0);
+    }
     own.put(LockLayout.WHO, who);
   }
 
@@ -90,15 +93,11 @@ final class QueueRecords {
    * may ask.
    */
   int earliestSlot(long nearPlace) {
-    return earliestSlotBut(SlotSet.NONE, nearPlace);
-  }
-
-  int earliestSlotBut(int ignored, long nearPlace) {
     while (true) {
       long earliest = NONE;
       long earliestPlace = nearPlace + Long.MAX_VALUE / 2;
       for (int slot = 0, end = users.end(); slot < end; slot++) {
-        long other = slot == ignored ? NONE : whoIn(slot);
+        long other = whoIn(slot);
         if ((other & PLACED) != 0 && placeIn(slot) - earliestPlace < 0) {
           earliest = other;
           earliestPlace = placeIn(slot);

@@ -18,11 +18,12 @@ public final class LocalGate {
 
   private final ReentrantLock line = new ReentrantLock(true);
   private volatile int taken;
+  private volatile boolean headWaits;
   private volatile @Nullable Thread parked;
 
   /** Passes if nobody is through the gate or at the head of the line. */
   public boolean tryEnter() {
-    return !line.isLocked() && TAKEN.compareAndSet(this, 0, 1);
+    return !headWaits && TAKEN.compareAndSet(this, 0, 1);
   }
 
   /** Passes, unless the wait is over first. */
@@ -33,6 +34,7 @@ public final class LocalGate {
     if (!wait.take(line)) {
       return false;
     }
+    headWaits = true;
     try {
       for (int round = 0; !TAKEN.compareAndSet(this, 0, 1); round = Math.min(round + 1, SPINS)) {
         if (wait.isOver()) {
@@ -50,6 +52,7 @@ public final class LocalGate {
       return true;
     } finally {
       parked = null;
+      headWaits = false;
       line.unlock();
     }
   }
