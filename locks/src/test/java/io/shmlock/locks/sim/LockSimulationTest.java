@@ -175,7 +175,8 @@ class LockSimulationTest {
         arena -> {
           arena.world().useSlots(4);
           arena.start("C", 20 * GAP, Casts::once);
-          arena.start("A", 0, self -> self.lockAndWork(SECOND));
+          // Outlasts all the attempts, each of whose spins the simulator may stretch to 4 ms.
+          arena.start("A", 0, self -> self.lockAndWork(3 * SECOND));
           arena.start(
               "B",
               GAP,
