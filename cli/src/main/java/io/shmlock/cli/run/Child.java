@@ -37,15 +37,18 @@ final class Child {
   private static final List<String> THROUGH_SHELL = List.of("/bin/sh", "-c", "exec \"$0\" \"$@\"");
 
   private final Thread starter = Thread.currentThread();
+  private final Descriptors descriptors;
   private long ignoredSignals;
   private int earlySignal;
   private int pid;
 
-  private Child() {}
+  private Child(Descriptors descriptors) {
+    this.descriptors = descriptors;
+  }
 
   /** Takes over this process's signals for good. */
-  static Child expect() {
-    Child child = new Child();
+  static Child expect(Descriptors descriptors) {
+    Child child = new Child(descriptors);
     child.ignoredSignals = Signals.divertTo(child::receive);
     return child;
   }
@@ -96,15 +99,22 @@ final class Child {
     defaults[0] = ~ignoredSignals;
     int[] spawned = new int[1];
     try (Memory attributes = new Memory((long) Libc.STRUCT_WORDS * Long.BYTES);
+        Memory actions = new Memory((long) Libc.STRUCT_WORDS * Long.BYTES);
         Memory arguments = RawStrings.toNative(command);
         Memory variables = RawStrings.toNative(environment)) {
       Libc.posix_spawnattr_init(attributes);
       Libc.posix_spawnattr_setsigmask(attributes, blocked);
       Libc.posix_spawnattr_setsigdefault(attributes, defaults);
       Libc.posix_spawnattr_setflags(attributes, SET_DEFAULTS_AND_MASK);
+      Libc.posix_spawn_file_actions_init(actions);
+      for (int descriptor : descriptors.withheld()) {
+        // Refused only for a number past the limit, which cannot be open.
+        Libc.posix_spawn_file_actions_addclose(actions, descriptor);
+      }
       int error =
           Libc.posix_spawnp(
-              spawned, arguments.getPointer(0), null, attributes, arguments, variables);
+              spawned, arguments.getPointer(0), actions, attributes, arguments, variables);
+      Libc.posix_spawn_file_actions_destroy(actions);
       Libc.posix_spawnattr_destroy(attributes);
       pid = error == 0 ? spawned[0] : 0;
       return error;

@@ -51,7 +51,7 @@ record GuardedRun(
     List<String> environment = RawStrings.environment();
     Inheritance.shareSlot(FileAccess.memberOf(file)).forEach(descriptors::add);
     // Before the lock is taken, so that no signal ends a holder that has done nothing.
-    Child child = Child.expect();
+    Child child = Child.expect(descriptors);
     try {
       if (!guard.lock().tryLock(timeoutNanos, TimeUnit.NANOSECONDS)) {
         return OptionalInt.empty();
@@ -59,7 +59,6 @@ record GuardedRun(
     } catch (InterruptedException signalled) {
       return OptionalInt.of(child.cancelled().exitCode());
     }
-    descriptors.withholdTheRest();
     Child.End end;
     try {
       end = child.run(command, guard.tell(environment));

@@ -14,7 +14,7 @@ final class Libc {
   static final long SIG_IGN = 1;
 
   /**
-   * Enough for {@code sigset_t}, {@code siginfo_t}, {@code struct sigaction} or spawn attributes.
+   * Enough for {@code sigset_t}, {@code siginfo_t}, {@code struct sigaction} or what spawn takes.
    */
   static final int STRUCT_WORDS = 64;
 
@@ -34,10 +34,16 @@ final class Libc {
 
   static native int posix_spawnattr_setsigdefault(Pointer attributes, long[] signals);
 
+  static native int posix_spawn_file_actions_init(Pointer actions);
+
+  static native int posix_spawn_file_actions_destroy(Pointer actions);
+
+  static native int posix_spawn_file_actions_addclose(Pointer actions, int descriptor);
+
   static native int posix_spawnp(
       int[] pid,
       Pointer program,
-      @Nullable Pointer fileActions,
+      Pointer fileActions,
       Pointer attributes,
       Pointer arguments,
       Pointer environment);
@@ -49,8 +55,6 @@ final class Libc {
   static native long signal(int signal, long handler);
 
   static native int sigaction(int signal, @Nullable Pointer action, long[] previous);
-
-  static native int fcntl(int descriptor, int command, long argument);
 
   static native String strerror(int errno);
 }
