@@ -1,6 +1,4 @@
-/** A simulated machine that runs the real algorithms step by step. */
+/** A simulated machine that runs the real algorithms step by step. It has no API. */
 module io.shmlock.sim {
-  requires transitive io.shmlock.shm;
-
-  exports io.shmlock.sim;
+  requires io.shmlock.shm;
 }

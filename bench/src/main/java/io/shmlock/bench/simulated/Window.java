@@ -1,8 +1,8 @@
 package io.shmlock.bench.simulated;
 
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.Processor;
-import io.shmlock.sim.Traffic;
+import io.shmlock.sim.internal.coherent.Multiprocessor;
+import io.shmlock.sim.internal.coherent.Processor;
+import io.shmlock.sim.internal.coherent.Traffic;
 import java.util.Arrays;
 
 /**

@@ -2,8 +2,8 @@ package io.shmlock.bench.workload;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.Processor;
+import io.shmlock.sim.internal.coherent.Multiprocessor;
+import io.shmlock.sim.internal.coherent.Processor;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shmlock.bench.BenchmarkException;
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.Processor;
+import io.shmlock.sim.internal.coherent.Multiprocessor;
+import io.shmlock.sim.internal.coherent.Processor;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;

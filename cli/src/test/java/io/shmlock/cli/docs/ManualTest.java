@@ -41,7 +41,7 @@ class ManualTest {
       import io.shmlock.ipc.*;
       import io.shmlock.locks.*;
       import io.shmlock.shm.*;
-      import io.shmlock.sim.*;
+      import io.shmlock.sim.internal.*;
       import java.nio.file.*;
       import java.time.*;
       import java.util.*;

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shmlock.ipc.ShmAtomicRegion;
 import io.shmlock.ipc.Transaction;
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.Simulator;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;

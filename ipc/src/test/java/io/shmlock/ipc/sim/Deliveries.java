@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shmlock.ipc.Messages;
 import io.shmlock.ipc.Pipe;
-import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.internal.SimProcess;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.HashSet;

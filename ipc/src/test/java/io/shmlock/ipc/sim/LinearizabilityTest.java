@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shmlock.ipc.Messages;
 import io.shmlock.ipc.Pipe;
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.Simulator;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -2,8 +2,8 @@ package io.shmlock.locks.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shmlock.sim.Simulator;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

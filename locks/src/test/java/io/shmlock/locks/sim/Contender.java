@@ -1,6 +1,6 @@
 package io.shmlock.locks.sim;
 
-import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.internal.SimProcess;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -5,7 +5,7 @@ import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.Waiting;
-import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.internal.SimProcess;
 import java.io.IOException;
 
 /** A small crash-tolerant spin lock that is correct but for one chosen flaw. */

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.shmlock.locks.sim.Arena.Order;
 import io.shmlock.locks.sim.FlawedLock.Flaw;
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.SimulationFailure;
-import io.shmlock.sim.Simulator;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.SimulationFailure;
+import io.shmlock.sim.internal.Simulator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;

@@ -8,10 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shmlock.locks.Algorithm;
 import io.shmlock.locks.ShmLock;
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.Coverage;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.Simulator;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.Coverage;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.Simulator;
 import java.util.EnumSet;
 import java.util.Map;
 import java.util.Set;

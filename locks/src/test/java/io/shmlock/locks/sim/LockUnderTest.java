@@ -1,6 +1,6 @@
 package io.shmlock.locks.sim;
 
-import io.shmlock.sim.SimProcess;
+import io.shmlock.sim.internal.SimProcess;
 import java.io.IOException;
 
 /** What the scenarios need of a lock, so that shipped and broken ones face the same checks. */

@@ -1,8 +1,6 @@
 package io.shmlock.sim.internal;
 
 import io.shmlock.shm.internal.FileLayout;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.World;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 

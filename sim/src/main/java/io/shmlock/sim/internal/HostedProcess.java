@@ -5,7 +5,6 @@ import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.Machine;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.ProcessIdentity;
-import io.shmlock.sim.SimProcess;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,5 @@
 package io.shmlock.sim.internal;
 
-import io.shmlock.sim.Bounds;
 import java.util.List;
 import java.util.Random;
 import org.jspecify.annotations.Nullable;

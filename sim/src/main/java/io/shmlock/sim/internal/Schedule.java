@@ -1,6 +1,5 @@
 package io.shmlock.sim.internal;
 
-import io.shmlock.sim.Bounds;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -9,7 +8,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The deviations from the default course, in order. With the scenario they fix a whole run. */
-public final class Schedule implements Chooser {
+final class Schedule implements Chooser {
   static final Schedule DEFAULT = new Schedule(List.of());
 
   private final List<Deviation> deviations;
@@ -19,7 +18,7 @@ public final class Schedule implements Chooser {
   }
 
   /** The reverse of {@link #toString()}. */
-  public static Schedule parse(String text) {
+  static Schedule parse(String text) {
     return text.isBlank()
         ? DEFAULT
         : new Schedule(Arrays.stream(text.trim().split(" +")).map(Deviation::parse).toList());

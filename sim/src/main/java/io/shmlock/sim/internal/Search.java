@@ -1,9 +1,5 @@
 package io.shmlock.sim.internal;
 
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.Coverage;
-import io.shmlock.sim.Scenario;
-import io.shmlock.sim.SimulationFailure;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -19,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 
 /** Runs one scenario under many schedules, counts, and explains the first failure. */
-public final class Search implements AutoCloseable {
+final class Search implements AutoCloseable {
   private final Scenario scenario;
   private final long seed;
   private final Random random;
@@ -27,19 +23,19 @@ public final class Search implements AutoCloseable {
   private final Set<Long> states = new HashSet<>();
   private Coverage coverage = Coverage.NONE;
 
-  public Search(Scenario scenario, long seed) {
+  Search(Scenario scenario, long seed) {
     this.scenario = scenario;
     this.seed = seed;
     random = new Random(seed);
   }
 
   /** Walks the tree, taking at most {@code fanOut} children of a schedule that is disturbed. */
-  public Coverage systematic(Bounds bounds, int fanOut) {
+  Coverage systematic(Bounds bounds, int fanOut) {
     descend(Schedule.DEFAULT, check(Schedule.DEFAULT).points(), bounds, fanOut);
     return coverage;
   }
 
-  public Coverage random(Bounds bounds, long runs) {
+  Coverage random(Bounds bounds, long runs) {
     int points = check(Schedule.DEFAULT).points().size();
     for (long done = 0; done < runs; done++) {
       check(new RandomChooser(random, bounds, points));
@@ -47,7 +43,7 @@ public final class Search implements AutoCloseable {
     return coverage;
   }
 
-  public String replay(Schedule schedule) {
+  String replay(Schedule schedule) {
     Trace trace = new Trace();
     Scheduler run = execute(schedule, trace);
     Throwable failure = run.failure();

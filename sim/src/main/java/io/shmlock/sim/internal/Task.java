@@ -1,6 +1,5 @@
 package io.shmlock.sim.internal;
 
-import io.shmlock.sim.SimProcess;
 import org.jspecify.annotations.Nullable;
 
 /** What the scheduler knows about one process. All times are virtual. */

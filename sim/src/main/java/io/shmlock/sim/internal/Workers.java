@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
  * The threads that carry the processes, kept from run to run, and the baton that lets one of them
  * or their creator run. Passing the baton is a volatile write, which publishes all other state.
  */
-final class Workers implements AutoCloseable {
+public final class Workers implements AutoCloseable {
   /** Stands for the thread that made this object. */
-  static final int CREATOR = -1;
+  public static final int CREATOR = -1;
 
   private static final int CLOSED = -2;
   private static final int STUCK_SECONDS = 30;
@@ -25,7 +25,7 @@ final class Workers implements AutoCloseable {
   private boolean stuck;
 
   /** Has each of {@code count} threads call the job with its index when its turn first comes. */
-  void prepare(int count, IntConsumer newJob) {
+  public void prepare(int count, IntConsumer newJob) {
     job = newJob;
     while (threads.size() < count) {
       int index = threads.size();
@@ -36,14 +36,15 @@ final class Workers implements AutoCloseable {
     }
   }
 
-  void pass(int next) {
+  /** Hands the baton to that thread. */
+  public void pass(int next) {
     Thread thread = next == CREATOR ? creator : threads.get(next);
     turn = next;
     LockSupport.unpark(thread);
   }
 
   /** Waits for the baton, and keeps the interrupt flag. Returns false if it will never come. */
-  boolean await(int self) {
+  public boolean await(int self) {
     boolean interrupted = false;
     while (turn != self && turn != CLOSED) {
       LockSupport.park(this);
@@ -56,7 +57,7 @@ final class Workers implements AutoCloseable {
   }
 
   /** Waits for the baton to come back, or returns an error that shows where its holder is stuck. */
-  @Nullable AssertionError awaitReturn() {
+  public @Nullable AssertionError awaitReturn() {
     int seconds = 0; // Counted, not timed, so that a suspended JVM is not taken for a stuck one.
     for (int holder = turn; holder != CREATOR; holder = turn) {
       if (Thread.interrupted()) {

@@ -1,4 +1,4 @@
-/** The simulated machine, its scheduler and the searches. Not API. */
+/** Runs scenarios under chosen schedules, kills and pauses. Not API. Start at {@link Simulator}. */
 @NullMarked
 package io.shmlock.sim.internal;
 

@@ -7,9 +7,9 @@ import static io.shmlock.locks.primitives.sim.Troupe.check;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.shmlock.locks.ShmBarrier;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.Simulator;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;

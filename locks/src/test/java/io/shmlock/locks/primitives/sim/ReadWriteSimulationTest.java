@@ -10,10 +10,10 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shmlock.locks.ShmReadWriteLock;
-import io.shmlock.sim.Bounds;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.Simulator;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

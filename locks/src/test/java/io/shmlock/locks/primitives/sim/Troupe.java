@@ -1,8 +1,8 @@
 package io.shmlock.locks.primitives.sim;
 
 import io.shmlock.shm.ShmFile;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.World;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.World;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,14 +1,12 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim.internal.coherent;
 
 import io.shmlock.shm.ShmFile;
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.Machine;
 import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.ProcessIdentity;
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.Processor;
-import io.shmlock.sim.SimProcess;
-import io.shmlock.sim.internal.Caches.Access;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.coherent.Caches.Access;
 import java.io.IOException;
 
 /*
@@ -25,7 +23,7 @@ final class Core implements Processor {
   private static final long MAX_DOZE_NANOS = 4_000;
   private static final int TURNS_BEFORE_DOZING = 3;
 
-  private final CoherentHost host;
+  private final Multiprocessor host;
   private final int index;
   private final ShmFile file;
   private SimProcess.Body body = () -> {};
@@ -35,7 +33,7 @@ final class Core implements Processor {
   private boolean accessedInTurn;
   private boolean dozing;
 
-  Core(CoherentHost host, int index) throws IOException {
+  Core(Multiprocessor host, int index) throws IOException {
     this.host = host;
     this.index = index;
     CachedMemory memory = new CachedMemory(this, host.bytes);

@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 /** One run's host: a small file, a virtual clock and the processes. */
 public interface World {

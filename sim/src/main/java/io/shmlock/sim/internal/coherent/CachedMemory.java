@@ -1,8 +1,7 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim.internal.coherent;
 
 import io.shmlock.shm.internal.Memory;
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.internal.Caches.Access;
+import io.shmlock.sim.internal.coherent.Caches.Access;
 import java.nio.ByteBuffer;
 
 /** The bytes as one processor sees them through its cache. Fences are free. */

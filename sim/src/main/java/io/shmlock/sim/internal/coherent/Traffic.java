@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal.coherent;
 
 /**
  * The coherence traffic of a {@link Multiprocessor}.

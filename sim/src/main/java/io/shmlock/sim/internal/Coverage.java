@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 import java.util.Locale;
 

@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 import io.shmlock.shm.ShmFile;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 /**
  * The most disturbances of each kind in one run. Each can strike at any step of any process.

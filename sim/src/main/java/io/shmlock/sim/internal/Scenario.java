@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 /** What the processes of a simulation do, and what must hold. */
 @FunctionalInterface

@@ -1,7 +1,4 @@
-package io.shmlock.sim;
-
-import io.shmlock.sim.internal.Schedule;
-import io.shmlock.sim.internal.Search;
+package io.shmlock.sim.internal;
 
 /**
  * Runs a scenario under many schedules, and throws {@link SimulationFailure} at the first that

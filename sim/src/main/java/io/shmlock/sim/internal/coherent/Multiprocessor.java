@@ -1,8 +1,9 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim.internal.coherent;
 
 import io.shmlock.shm.internal.FileLayout;
-import io.shmlock.sim.Processor;
-import io.shmlock.sim.Traffic;
+import io.shmlock.sim.internal.Killed;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.Workers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -14,8 +15,27 @@ import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** One run of a multiprocessor: of those that wait, the one that is due first runs next. */
-public final class CoherentHost {
+/**
+ * A machine with MESI caches, which runs the real code and charges it for every access to the file.
+ * Where {@link Simulator} asks whether code is right, this asks what it costs. Runs repeat exactly.
+ *
+ * <p>Caches never evict. Each line serves one request at a time, in order of arrival, while
+ * different lines work in parallel. A spin on cached lines causes no traffic until one of them is
+ * taken away. There is no kernel: nobody is preempted or dies, and a sleep is a spin.
+ */
+public final class Multiprocessor {
+  /** The unit of coherence. */
+  public static final int LINE_BYTES = 64;
+
+  /** What an access costs if the cache can serve it. */
+  public static final long HIT_NANOS = 1;
+
+  /** What an atomic instruction costs on top of its access. */
+  public static final long ATOMIC_NANOS = 5;
+
+  /** For how long one miss occupies its line. */
+  public static final long MISS_NANOS = 50;
+
   private static final int LEAST_SLOTS = 64;
   private static final long ROOM_FOR_OBJECTS = 8 << 20;
 
@@ -32,7 +52,13 @@ public final class CoherentHost {
   private @Nullable Throwable failure;
   private boolean halted;
 
-  public CoherentHost(int processors) throws IOException {
+  /** Builds a machine. What is done with its files before and after {@link #run} is free. */
+  public Multiprocessor(int processors) throws IOException {
+    if (processors < 1 || processors > FileLayout.MAX_SLOTS) {
+      throw new IllegalArgumentException(
+          "Cannot simulate %d processors: ask for 1 to %d."
+              .formatted(processors, FileLayout.MAX_SLOTS));
+    }
     int slots = Math.max(LEAST_SLOTS, processors);
     layout = new FileLayout(slots, FileLayout.slotRecord(slots) + ROOM_FOR_OBJECTS, 1);
     bytes = ByteBuffer.allocate((int) layout.capacity()).order(ByteOrder.LITTLE_ENDIAN);
@@ -42,14 +68,21 @@ public final class CoherentHost {
     }
   }
 
+  /** Returns the processors. */
   public List<Processor> processors() {
     return List.copyOf(cores);
   }
 
+  /** Returns the traffic so far. A program may ask. */
   public Traffic traffic() {
     return caches.traffic();
   }
 
+  /**
+   * Runs the programs, once, until all have ended or one has called {@link #halt}.
+   *
+   * @throws IllegalStateException if a program threw or hung
+   */
   public void run() {
     if (halted) {
       throw new IllegalStateException("Cannot run a multiprocessor twice. Build another.");
@@ -68,6 +101,7 @@ public final class CoherentHost {
     }
   }
 
+  /** Ends the run: every program is unwound at its next access. For a program to call. */
   public void halt() {
     halted = true;
   }

@@ -1,4 +1,4 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal;
 
 /** A run that broke a scenario's check, threw, or never ended. The message holds its trace. */
 public final class SimulationFailure extends AssertionError {

@@ -1,6 +1,7 @@
-package io.shmlock.sim;
+package io.shmlock.sim.internal.coherent;
 
 import io.shmlock.shm.ShmFile;
+import io.shmlock.sim.internal.SimProcess;
 
 /** One processor of a {@link Multiprocessor}, with a cache and a process of its own. */
 public interface Processor {

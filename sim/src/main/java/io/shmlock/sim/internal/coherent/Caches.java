@@ -1,7 +1,5 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim.internal.coherent;
 
-import io.shmlock.sim.Multiprocessor;
-import io.shmlock.sim.Traffic;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim.internal.coherent;
 
 import io.shmlock.shm.internal.Liveness;
 import io.shmlock.shm.internal.Memory;
