@@ -1,4 +1,4 @@
-package io.shmlock.sim.internal;
+package io.shmlock.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,6 +7,13 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import io.shmlock.shm.ShmRegion;
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.SlotTable;
+import io.shmlock.sim.internal.Bounds;
+import io.shmlock.sim.internal.Coverage;
+import io.shmlock.sim.internal.Scenario;
+import io.shmlock.sim.internal.SimProcess;
+import io.shmlock.sim.internal.SimulationFailure;
+import io.shmlock.sim.internal.Simulator;
+import io.shmlock.sim.internal.World;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
