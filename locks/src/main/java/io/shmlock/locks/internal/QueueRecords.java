@@ -81,7 +81,13 @@ final class QueueRecords {
   long earliestBefore(long place) {
     while (true) {
       long found = search(place);
-      if (found == NONE || !member.slots().isDead(Participant.in(found))) {
+      if (found == NONE) {
+        return NONE;
+      }
+      if (!member.slots().isDead(Participant.in(found))) {
+        if ((found & PLACED) == 0) {
+          showSignOfLife();
+        }
         return found;
       }
       passOver(found);
@@ -125,6 +131,16 @@ final class QueueRecords {
 
   static Mode modeOf(long other) {
     return (other & SHARED) == 0 ? Mode.EXCLUSIVE : Mode.SHARED;
+  }
+
+  /**
+   * Those behind see only that the first waiter does not take its turn. When it is itself waiting
+   * for one who is joining, a changed record starts their patience afresh.
+   */
+  private void showSignOfLife() {
+    if (own.compareAndSet(LockLayout.WHO, who, who + ATTEMPT)) {
+      who += ATTEMPT;
+    }
   }
 
   private long search(long place) {

@@ -69,6 +69,26 @@ final class Casts {
         });
   }
 
+  /**
+   * The turn goes to one who has left, and the first waiter is slow, so that the second times it. A
+   * newcomer that is paused while joining holds up the first, which is not to blame.
+   */
+  static void heldUpByANewcomer(Arena arena) throws IOException {
+    arena.start("B", GAP, self -> self.tryFor(5 * GAP / 2));
+    Contender slow = arena.start("C", 2 * GAP, Casts::once);
+    arena.start("D", 3 * GAP, Casts::once);
+    arena.start("E", 4 * GAP, Casts::once);
+    arena.start(
+        "A",
+        0,
+        self -> {
+          self.acquire();
+          self.process().work(5 * GAP);
+          slow.process().stop(Contender.PATIENCE_NANOS / 4);
+          self.release();
+        });
+  }
+
   /** One only ever tries without waiting, and must succeed whatever the others leave behind. */
   static void polling(Arena arena) throws IOException {
     arena.start("A", 0, self -> self.lockAndWork(2 * MICROSECOND));

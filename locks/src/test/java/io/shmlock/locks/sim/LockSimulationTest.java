@@ -76,6 +76,13 @@ class LockSimulationTest {
   }
 
   @Test
+  void heldUpByANewcomer() {
+    if (ORDERED.contains(algorithm)) {
+      count(simulate(Casts::heldUpByANewcomer).explore(Bounds.NONE.withPauses(1)));
+    }
+  }
+
+  @Test
   void polling() {
     disturbEverywhere(simulate(Casts::polling), 1);
   }
