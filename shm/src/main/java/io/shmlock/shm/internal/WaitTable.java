@@ -16,6 +16,7 @@ public final class WaitTable {
   /**
    * One waiting thread.
    *
+   * @param threadId 0 while the row is being written or removed
    * @param object the offset of the body of the object that it waits for
    */
   public record Waiter(long participant, long threadId, long object) {}
@@ -35,6 +36,8 @@ public final class WaitTable {
   }
 
   static void remove(Memory memory, long row) {
+    // Or the row's next waiter, stopped before it has stored its id, would pass for this thread.
+    memory.putLong(row + THREAD, 0);
     memory.putLongRelease(row, 0);
   }
 

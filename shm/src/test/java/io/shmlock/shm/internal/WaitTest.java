@@ -125,6 +125,16 @@ class WaitTest {
   }
 
   @Test
+  void aRowThatIsHalfWrittenDoesNotNameItsLastThread() {
+    long row = WaitTable.add(self.memory(), self.slot(), OBJECT, 19);
+    WaitTable.remove(self.memory(), row);
+
+    self.memory().putLong(row, OBJECT); // As the next waiter does first.
+
+    assertThat(waiters()).containsExactly(new WaitTable.Waiter(self.id(), 0, OBJECT));
+  }
+
+  @Test
   void anInterruptLastsUntilItIsReported() throws IOException {
     try (Wait wait = begin(stage.file(), Interrupts.END_WAIT, Wait.FOREVER)) {
       Thread.currentThread().interrupt();
