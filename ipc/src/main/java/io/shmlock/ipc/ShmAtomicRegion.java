@@ -31,8 +31,6 @@ import org.jspecify.annotations.Nullable;
  * of its commit holds the others up, as the holder of a lock does; the timed forms then give up.
  */
 public final class ShmAtomicRegion {
-  /** How many different words one transaction can write. */
-  public static final int MAX_WRITES = 4096;
 
   private final AtomicRegionState state;
 

@@ -11,8 +11,7 @@ public interface Transaction {
   /**
    * Writes a word, which others see when the transaction commits.
    *
-   * @throws IllegalStateException in a read-only transaction, or past {@link
-   *     ShmAtomicRegion#MAX_WRITES} different words
+   * @throws IllegalStateException in a read-only transaction, or past 4,096 different words
    */
   void putLong(long offset, long value);
 }

@@ -1,6 +1,5 @@
 package io.shmlock.ipc;
 
-import static io.shmlock.ipc.ShmAtomicRegion.MAX_WRITES;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -27,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class ShmAtomicRegionTest {
+  private static final int MAX_WRITES = 4096;
   private static final long LAST = 8L * MAX_WRITES;
 
   @RegisterExtension final Stage stage = new Stage();

@@ -1,7 +1,7 @@
 package io.shmlock.locks;
 
 import io.shmlock.locks.internal.Mutex;
-import io.shmlock.shm.internal.Interrupts;
+import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Wait;
 import io.shmlock.shm.internal.Waiting;
 import java.util.Collection;
@@ -27,10 +27,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class ShmLockSet {
   private static final long FIRST_HOLD_NANOS = 50_000_000;
-  private static final long MIN_QUEUE_NANOS = 1_000_000;
-  private static final long MIN_POLL_NANOS = 20_000;
-  private static final long MAX_POLL_NANOS = 16_000_000;
-  private static final int WAIT_PER_POLL = 8;
+  private static final long RETRY_NANOS = 16_000_000;
 
   /** The same in every process, whatever path it opened the file by. */
   private static final Comparator<ShmLock> ORDER =
@@ -41,6 +38,7 @@ public final class ShmLockSet {
 
   private final List<ShmLock> preferred;
   private final List<ShmLock> ordered;
+  private final Member member;
   private final Waiting clock;
 
   private ShmLockSet(List<ShmLock> locks) {
@@ -49,7 +47,8 @@ public final class ShmLockSet {
     }
     preferred = locks;
     ordered = locks.stream().sorted(ORDER).toList();
-    clock = locks.get(0).mutex().member().waiting();
+    member = locks.get(0).mutex().member();
+    clock = member.waiting();
     for (int index = 1; index < ordered.size(); index++) {
       Mutex previous = ordered.get(index - 1).mutex();
       Mutex mutex = ordered.get(index).mutex();
@@ -89,7 +88,7 @@ public final class ShmLockSet {
       if (left <= 0) {
         return false;
       }
-      pause(Math.min(left, MAX_POLL_NANOS)); // Lets in whoever waited for what was given back.
+      member.nap(Math.min(left, RETRY_NANOS)); // Lets in whoever waited for what was given back.
     }
   }
 
@@ -126,34 +125,7 @@ public final class ShmLockSet {
    * @return the lock for the caller to unlock, or nothing if the time ran out
    */
   public Optional<ShmLock> tryLockAny(long time, TimeUnit unit) throws InterruptedException {
-    long timeoutNanos = Math.max(0, unit.toNanos(time));
-    long start = clock.nanoTime();
-    long[] counts = preferred.stream().mapToLong(lock -> lock.mutex().acquisitions()).toArray();
-    int queuedFor = -1;
-    while (true) {
-      for (ShmLock lock : preferred) {
-        if (lock.tryLock(0, TimeUnit.NANOSECONDS)) {
-          return Optional.of(lock);
-        }
-      }
-      long waited = clock.nanoTime() - start;
-      if (waited >= timeoutNanos) {
-        return Optional.empty();
-      }
-      // A lock that passes from hand to hand is never seen free, so it takes a place in its queue.
-      long slice = waited / WAIT_PER_POLL;
-      queuedFor = nextContended(counts, queuedFor);
-      if (queuedFor < 0) {
-        long poll = Math.min(Math.max(slice, MIN_POLL_NANOS), MAX_POLL_NANOS);
-        pause(Math.min(poll, timeoutNanos - waited));
-        continue;
-      }
-      ShmLock lock = preferred.get(queuedFor);
-      long queueNanos = Math.min(Math.max(slice, MIN_QUEUE_NANOS), timeoutNanos - waited);
-      if (lock.tryLock(queueNanos, TimeUnit.NANOSECONDS)) {
-        return Optional.of(lock);
-      }
-    }
+    return new FirstFreeLock(preferred).take(Math.max(0, unit.toNanos(time)));
   }
 
   private boolean tryInOrder(long start, long timeoutNanos, long holdNanos)
@@ -179,28 +151,6 @@ public final class ShmLockSet {
     for (int index = count - 1; index >= 0; index--) {
       ordered.get(index).unlock();
     }
-  }
-
-  /**
-   * The next lock in rotation that has changed hands since its count was taken, or was refused
-   * though it has no exclusive holder, as when readers have it; or -1. Renews that lock's count.
-   */
-  private int nextContended(long[] counts, int previous) {
-    for (int step = 1; step <= counts.length; step++) {
-      int index = (previous + step) % counts.length;
-      Mutex mutex = preferred.get(index).mutex();
-      long count = mutex.acquisitions();
-      if (count != counts[index] || !mutex.isLocked()) {
-        counts[index] = count;
-        return index;
-      }
-    }
-    return -1;
-  }
-
-  private void pause(long nanos) throws InterruptedException {
-    preferred.get(0).mutex().member().nap(nanos);
-    Interrupts.refuseIfPending();
   }
 
   private static long doubled(long nanos) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.Inspection;
+import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.ObjectKind;
 import io.shmlock.testing.Await;
 import io.shmlock.testing.ChildJvm;
@@ -82,6 +83,10 @@ class NamedObjectsTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> stage.open().region("book", 8))
         .withMessageContaining("exists as a lock, not as a region");
+    Member member = FileAccess.memberOf(stage.file());
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> member.open("book", ObjectKind.ATOMIC_REGION, 8, 0))
+        .withMessageContaining("not as an atomic region");
   }
 
   @Test

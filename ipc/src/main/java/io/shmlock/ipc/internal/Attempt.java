@@ -1,6 +1,5 @@
 package io.shmlock.ipc.internal;
 
-import io.shmlock.ipc.ShmAtomicRegion;
 import io.shmlock.ipc.Transaction;
 import io.shmlock.shm.internal.Waiting;
 import org.agrona.collections.Long2LongHashMap;
@@ -88,14 +87,14 @@ final class Attempt implements Transaction {
     long written = writeIndex.get(offset);
     if (written != NOT_WRITTEN) {
       writes.setValue((int) written, value);
-    } else if (writes.size() < ShmAtomicRegion.MAX_WRITES) {
+    } else if (writes.size() < RedoLog.MAX_WRITES) {
       writeIndex.put(offset, writes.size());
       writes.add(offset, value);
     } else {
       refusal =
           new IllegalStateException(
               "Cannot write more than %d different words in one transaction. Nothing was changed."
-                  .formatted(ShmAtomicRegion.MAX_WRITES));
+                  .formatted(RedoLog.MAX_WRITES));
       throw refusal;
     }
   }

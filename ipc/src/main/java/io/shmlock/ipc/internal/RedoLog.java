@@ -1,6 +1,5 @@
 package io.shmlock.ipc.internal;
 
-import io.shmlock.ipc.ShmAtomicRegion;
 import io.shmlock.locks.internal.Mutex;
 import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Memory;
@@ -21,6 +20,9 @@ import io.shmlock.shm.internal.Memory;
 
 /** The bytes of an atomic region. Methods that write are for the holder of its commit lock. */
 final class RedoLog {
+  /** How many different words one transaction can write. */
+  static final int MAX_WRITES = 4096;
+
   private static final int PAIR_BYTES = 2 * Long.BYTES;
 
   private final Memory memory;
@@ -101,7 +103,7 @@ final class RedoLog {
   }
 
   private static long maxPairs(long bytes) {
-    return Math.min(bytes / Long.BYTES, ShmAtomicRegion.MAX_WRITES);
+    return Math.min(bytes / Long.BYTES, MAX_WRITES);
   }
 
   private long pair(int index) {

@@ -46,7 +46,7 @@ public record Header(FileLayout layout, BackEnd backEnd, boolean finished) {
   }
 
   /** Whether a file that starts with these bytes is, or once was, ours. */
-  public static boolean hasMagic(byte[] bytes) {
+  static boolean hasMagic(byte[] bytes) {
     int length = Math.min(bytes.length, MAGIC.length);
     return Arrays.equals(bytes, 0, length, MAGIC, 0, length);
   }

@@ -90,7 +90,7 @@ public final class Member {
     Entry entry = openAnyKind(name, kind, size, parameters);
     if (!entry.is(kind)) {
       throw mismatch(
-          entry, "a " + ObjectKind.label(entry.kind()), "a " + ObjectKind.label(kind.code()));
+          entry, ObjectKind.withArticle(entry.kind()), ObjectKind.withArticle(kind.code()));
     }
     return entry;
   }
@@ -165,7 +165,7 @@ public final class Member {
     }
   }
 
-  public IllegalStateException closedError() {
+  IllegalStateException closedError() {
     return new IllegalStateException(
         "Cannot use " + fileName() + ": this ShmFile has been closed. Open the file again.");
   }

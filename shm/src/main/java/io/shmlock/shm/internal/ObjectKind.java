@@ -34,4 +34,9 @@ public enum ObjectKind {
     }
     return "object of kind " + code;
   }
+
+  static String withArticle(int code) {
+    String label = label(code);
+    return ("aeiou".indexOf(label.charAt(0)) < 0 ? "a " : "an ") + label;
+  }
 }
