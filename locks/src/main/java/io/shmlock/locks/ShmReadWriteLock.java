@@ -10,11 +10,11 @@ import java.util.concurrent.locks.ReadWriteLock;
 /**
  * A fair, reentrant read-write lock shared by processes.
  *
- * <p>Once anyone waits, newcomers queue, {@code tryLock()} included: a writer waits for all that
- * came before it, and a reader for the writers that came before it. A thread that already reads, or
- * writes, can always take the read lock, so a writer can downgrade. A reader that would wait for
- * the write lock gets {@link IllegalMonitorStateException}, since it would wait for itself; its
- * {@code tryLock()} returns false.
+ * <p>Newcomers queue, {@code tryLock()} included: a writer waits for all that came before it, and a
+ * reader only for the writers that came before it. A thread that already reads, or writes, can
+ * always take the read lock, so a writer can downgrade. A reader that would wait for the write lock
+ * gets {@link IllegalMonitorStateException}, since it would wait for itself; its {@code tryLock()}
+ * returns false.
  *
  * <p>A dead reader's hold vanishes. A dead writer leaves the lock {@linkplain #isAbandoned()
  * abandoned}; readers still get in, and should ask before they trust the data.

@@ -115,7 +115,7 @@ class FormatTest {
     semaphore.acquire();
 
     int body = bodyOf("pool", 5, 3, 896);
-    assertThat(bytes.getLong(body)).isEqualTo(1 << 11 | 1);
+    assertThat(bytes.getLong(body)).isEqualTo(2 << 11 | 1);
     assertThat(bytes.getLong(body + 256)).isEqualTo(1L << 44 | 1L << 32 | 0xFFFF_FFFFL);
     assertThat(bytes.getLong(body + 384 + 8)).isEqualTo(1L << 44 | 1L << 32 | 1);
   }

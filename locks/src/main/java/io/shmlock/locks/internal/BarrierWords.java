@@ -115,6 +115,6 @@ final class BarrierWords {
   }
 
   private long record(int slot) {
-    return body + LockLayout.records(slots.size()) + (long) slot * LockLayout.LINE;
+    return body + LockLayout.record(slots.size(), slot);
   }
 }

@@ -1,6 +1,7 @@
 package io.shmlock.locks.internal;
 
 import io.shmlock.shm.internal.Block;
+import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Memory;
 import io.shmlock.shm.internal.SlotSet;
 
@@ -17,6 +18,10 @@ import io.shmlock.shm.internal.SlotSet;
  * A borrower returns the permit by copying the word into its own record. That needs no atomic
  * instruction, and doing it twice by mistake cannot free another's loan. The release store pairs
  * with the load in isFree().
+ *
+ * The word names a slot and no generation, so a thread that stalls before its CAS, while its file is
+ * closed and the slot reused, must not succeed. It checks that the file is open after it has found
+ * the word free, and the slot's next occupant renews a free word before it enrols.
  */
 
 /** One of a semaphore's initial permits, kept apart so that a lone borrower pays a single CAS. */
@@ -49,19 +54,21 @@ final class ExpressPermit {
   final class Borrower {
     private final Block word = permit;
     private final Block record;
+    private final Member member;
     private final long holder;
 
-    Borrower(int slot) {
-      record = memory.block(layout.record(slot));
-      holder = slot + 1L;
+    Borrower(Member member) {
+      this.member = member;
+      record = memory.block(layout.record(member.slot()));
+      holder = member.slot() + 1L;
     }
 
-    /** Borrows it if it is free, and returns the new word or {@link #NO_LOAN}. */
+    /** Borrows it if it is free and the file open, and returns the new word or {@link #NO_LOAN}. */
     long borrow() {
       long seen = word.getVolatile(0);
       long loan = next(seen, holder);
       boolean free = (seen & CONSUMED) == holder ? isReturned(seen) : isFree(seen);
-      return free && word.compareAndSet(0, seen, loan) ? loan : NO_LOAN;
+      return free && !member.isClosed() && word.compareAndSet(0, seen, loan) ? loan : NO_LOAN;
     }
 
     /** Returns false if the slot has not borrowed it. */
@@ -84,6 +91,14 @@ final class ExpressPermit {
     return isFree(word) && change(word, CONSUMED);
   }
 
+  /** Makes the CAS fail of anyone who has found it free so far. */
+  void renew() {
+    long word = read();
+    if (isFree(word)) {
+      change(word, UNBORROWED);
+    }
+  }
+
   /** Gives it back by CAS, for a borrower that is dead or may have left its slot. */
   void recall(long word) {
     change(word, UNBORROWED);
@@ -101,7 +116,8 @@ final class ExpressPermit {
   /** The slot that has borrowed it and not returned it, or {@link SlotSet#NONE}. */
   int lentTo(long word) {
     int slot = slot(word);
-    return slot >= 0 && slot < slots && isLentTo(word, slot) ? slot : SlotSet.NONE;
+    boolean lent = slot >= 0 && slot < slots && memory.getLongAcquire(returned(slot)) != word;
+    return lent ? slot : SlotSet.NONE;
   }
 
   /**
@@ -110,10 +126,6 @@ final class ExpressPermit {
   boolean isLostIn(long word) {
     int slot = lentTo(word);
     return slot != SlotSet.NONE && layout.isBorrowerDead(slot);
-  }
-
-  private boolean isLentTo(long word, int slot) {
-    return slot(word) == slot && memory.getLongAcquire(returned(slot)) != word;
   }
 
   private boolean change(long word, long holder) {

@@ -66,6 +66,10 @@ final class LockLayout {
     return door(slots) + LINE;
   }
 
+  static long record(int slots, int slot) {
+    return records(slots) + (long) slot * LINE;
+  }
+
   /** The first flag or node. */
   static long cells(int slots) {
     return records(slots) + (long) slots * LINE;

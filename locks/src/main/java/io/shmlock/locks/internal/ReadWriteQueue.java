@@ -6,7 +6,9 @@ import io.shmlock.shm.internal.Member;
 import io.shmlock.shm.internal.Outcome;
 import io.shmlock.shm.internal.Participant;
 import io.shmlock.shm.internal.Sleepers;
+import io.shmlock.shm.internal.SlotRange;
 import io.shmlock.shm.internal.SlotSet;
+import io.shmlock.shm.internal.SlotTable;
 import io.shmlock.shm.internal.Wait;
 
 /*
@@ -42,6 +44,7 @@ final class ReadWriteQueue {
   private final long nextTicket;
   private final Door door;
   private final QueueRecords records;
+  private final SlotRange users;
   private final Sleepers queued;
 
   // Guards the fields below.
@@ -56,6 +59,7 @@ final class ReadWriteQueue {
     this.door = door;
     nextTicket = body + LockLayout.door(member.slots().size()) + LockLayout.PLACES;
     records = new QueueRecords(member, body);
+    users = LockLayout.users(member.memory(), member.slots(), body);
     queued = new Sleepers(member, body, body + LockLayout.SUMMONS);
     stall = new Stall(member.waiting());
   }
@@ -69,19 +73,11 @@ final class ReadWriteQueue {
     if (timeoutNanos <= 0 && door.obstacle(mode) != Participant.NOBODY) {
       return Outcome.TIMED_OUT;
     }
-    try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
-      if (!gate.enter(wait)) {
-        return wait.outcome();
-      }
-      try {
-        if (member.isClosed()) {
-          return Outcome.CLOSED;
-        }
-        return await(mode, wait, tuning) ? Outcome.SUCCEEDED : wait.outcome();
-      } finally {
-        gate.exit();
-      }
-    }
+    Outcome outcome = waitInLine(mode, interrupts, timeoutNanos, tuning);
+    // Only a writer may make a reader fail: not another reader that is slow to pass the gate.
+    return outcome == Outcome.TIMED_OUT && mode == Mode.SHARED && tryPassReaders()
+        ? Outcome.SUCCEEDED
+        : outcome;
   }
 
   /** Rings for the waiter at the front, and says whether there is one. Any thread may call it. */
@@ -95,6 +91,36 @@ final class ReadWriteQueue {
 
   boolean isBusy() {
     return gate.isTaken();
+  }
+
+  private Outcome waitInLine(Mode mode, Interrupts interrupts, long timeoutNanos, Tuning tuning) {
+    try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
+      if (!gate.enterIfOpen(member, wait)) {
+        return wait.outcome();
+      }
+      try {
+        return await(mode, wait, tuning) ? Outcome.SUCCEEDED : wait.outcome();
+      } finally {
+        gate.exit();
+      }
+    }
+  }
+
+  /**
+   * Takes the read lock unless a living writer holds it or has a record. Any thread may call it.
+   */
+  private boolean tryPassReaders() {
+    SlotTable slots = member.slots();
+    for (int slot = 0, end = users.end(); slot < end; slot++) {
+      long record = body + LockLayout.record(slots.size(), slot);
+      long who = member.memory().getLongVolatile(record + LockLayout.WHO);
+      if (who != QueueRecords.NONE
+          && QueueRecords.modeOf(who) == Mode.EXCLUSIVE
+          && !slots.isDead(Participant.in(who))) {
+        return false;
+      }
+    }
+    return door.obstacle(Mode.SHARED) == Participant.NOBODY && door.tryTake(Mode.SHARED);
   }
 
   private boolean await(Mode mode, Wait wait, Tuning tuning) {

@@ -38,7 +38,7 @@ record SemaphoreLayout(Memory memory, SlotTable slots, long body) {
   }
 
   long record(int slot) {
-    return body + LockLayout.records(slots.size()) + (long) slot * LockLayout.LINE;
+    return body + LockLayout.record(slots.size(), slot);
   }
 
   /** Whose loans the slot's record shows. It changes only while the record shows none. */

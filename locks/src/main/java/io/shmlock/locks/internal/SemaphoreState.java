@@ -56,10 +56,11 @@ public final class SemaphoreState implements Attachment {
     layout = new SemaphoreLayout(member.memory(), member.slots(), entry.body());
     users = layout.users();
     express = new ExpressPermit(layout, entry.parameters());
-    borrower = express.new Borrower(slot);
+    borrower = express.new Borrower(member);
     pool = new PermitPool(layout, entry.parameters());
     sleepers = new Sleepers(member, entry.body(), entry.body() + LockLayout.SUMMONS);
     users.include(slot);
+    express.renew();
     reclaimFromTheDead(); // The slot's last occupant among them, before the record is ours.
     member.memory().putLongVolatile(layout.record(slot) + SemaphoreLayout.MEMBER, member.id());
   }
@@ -130,11 +131,8 @@ public final class SemaphoreState implements Attachment {
   }
 
   private boolean tryObtain(Use use) {
-    if (member.isClosed()) {
-      return false;
-    }
     if (use == Use.CONSUME) {
-      return pool.add(-1, 0) || express.consume();
+      return !member.isClosed() && (pool.add(-1, 0) || express.consume());
     }
     long loan = borrower.borrow();
     if (loan == ExpressPermit.NO_LOAN) {
@@ -203,13 +201,10 @@ public final class SemaphoreState implements Attachment {
 
   private Outcome waitInLine(Use use, Interrupts interrupts, long timeoutNanos) {
     try (Wait wait = Wait.begin(member, entry.body(), interrupts, timeoutNanos, null)) {
-      if (!gate.enter(wait)) {
+      if (!gate.enterIfOpen(member, wait)) {
         return wait.outcome();
       }
       try {
-        if (member.isClosed()) {
-          return Outcome.CLOSED;
-        }
         return spin(use, wait) || sleep(use, wait) ? Outcome.SUCCEEDED : wait.outcome();
       } finally {
         gate.exit();

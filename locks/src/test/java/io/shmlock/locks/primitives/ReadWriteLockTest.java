@@ -17,8 +17,10 @@ import io.shmlock.testing.ThreadActor;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
+import org.agrona.concurrent.IdleStrategy;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -66,6 +68,41 @@ class ReadWriteLockTest extends PrimitiveSuite {
     lock.readLock().unlock();
 
     writer.get();
+  }
+
+  @Test
+  void onlyAWriterMakesAReadersTryFail() throws Exception {
+    Semaphore mayGoOn = new Semaphore(0);
+    IdleStrategy stalls =
+        new IdleStrategy() {
+          @Override
+          public void idle() {
+            mayGoOn.acquireUninterruptibly();
+            mayGoOn.release();
+          }
+
+          @Override
+          public void idle(int workCount) {}
+
+          @Override
+          public void reset() {}
+        };
+    Lock slow =
+        ShmReadWriteLock.open(stage.file(), "table", PATIENT.withIdleStrategy(() -> stalls))
+            .readLock();
+    lock.writeLock().lock();
+    Pending<Void> queued = sibling().begin(file -> slow.lock());
+    try {
+      Await.until("a reader stalls in the queue", mayGoOn::hasQueuedThreads);
+      lock.writeLock().unlock();
+
+      assertThat(lock.readLock().tryLock()).isTrue();
+      block(stranger(), file -> patientLockIn(file).writeLock().lock());
+      assertThat(sibling().<Boolean>call(file -> lock.readLock().tryLock())).isFalse();
+    } finally {
+      mayGoOn.release();
+    }
+    queued.get();
   }
 
   @Test

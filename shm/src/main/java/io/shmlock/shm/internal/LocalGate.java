@@ -57,6 +57,21 @@ public final class LocalGate {
     }
   }
 
+  /**
+   * The same, but turns back if the file is closed by then. A thread that passes is seen by {@link
+   * Member#close()}, through {@link #isTaken()}, so its slot is kept until it exits.
+   */
+  public boolean enterIfOpen(Member member, Wait wait) {
+    if (!enter(wait)) {
+      return false;
+    }
+    if (member.isClosed() && wait.isOver()) { // The second makes that the wait's outcome.
+      exit();
+      return false;
+    }
+    return true;
+  }
+
   public void exit() {
     TAKEN.lazySet(this, 0); // Pairs with the CAS of the next to enter.
     Thread head = parked;
