@@ -11,7 +11,11 @@
   </parent>
 
   <artifactId>shmlock-bench</artifactId>
-  <description>Benchmarks, in one process and across several.</description>
+  <description>Benchmarks, in one process and across several. A tool, with no API.</description>
+
+  <properties>
+    <not.a.library>true</not.a.library>
+  </properties>
 
   <dependencies>
     <dependency>

@@ -11,7 +11,11 @@
   </parent>
 
   <artifactId>shmlock-cli</artifactId>
-  <description>The shmlock command.</description>
+  <description>The shmlock command. A tool, with no API.</description>
+
+  <properties>
+    <not.a.library>true</not.a.library>
+  </properties>
 
   <dependencies>
     <dependency>

@@ -13,10 +13,6 @@
   <artifactId>shmlock-cluster</artifactId>
   <description>One lock across hosts, on Apache ZooKeeper.</description>
 
-  <properties>
-    <not.a.library>false</not.a.library>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.shmlock</groupId>
@@ -44,15 +40,26 @@
 
   <build>
     <plugins>
-      <!-- No module descriptor: ZooKeeper's two jars share packages, so they cannot be required. -->
+      <!-- The descriptor cannot require ZooKeeper: see ModuleReads.java. -->
       <plugin>
-        <artifactId>maven-jar-plugin</artifactId>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compilerArgs combine.children="append">
+                <arg>--add-reads=io.shmlock.cluster=ALL-UNNAMED</arg>
+                <arg>--add-reads=curator.client=ALL-UNNAMED</arg>
+                <arg>--add-reads=curator.framework=ALL-UNNAMED</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
         <configuration>
-          <archive>
-            <manifestEntries>
-              <Automatic-Module-Name>io.shmlock.cluster</Automatic-Module-Name>
-            </manifestEntries>
-          </archive>
+          <additionalOptions>--add-reads=io.shmlock.cluster=ALL-UNNAMED</additionalOptions>
         </configuration>
       </plugin>
     </plugins>

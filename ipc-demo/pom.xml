@@ -11,7 +11,11 @@
   </parent>
 
   <artifactId>shmlock-ipc-demo</artifactId>
-  <description>Demonstrations made of several JVMs.</description>
+  <description>Demonstrations made of several JVMs. A tool, with no API.</description>
+
+  <properties>
+    <not.a.library>true</not.a.library>
+  </properties>
 
   <dependencies>
     <dependency>

@@ -13,10 +13,6 @@
   <artifactId>shmlock-ipc</artifactId>
   <description>Channel, queue, snapshot and atomic region that survive kills.</description>
 
-  <properties>
-    <not.a.library>false</not.a.library>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.shmlock</groupId>

@@ -13,10 +13,6 @@
   <artifactId>shmlock-locks</artifactId>
   <description>Crash-tolerant locks shared by the processes of one host.</description>
 
-  <properties>
-    <not.a.library>false</not.a.library>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.shmlock</groupId>

@@ -11,7 +11,11 @@
   </parent>
 
   <artifactId>shmlock-native-check</artifactId>
-  <description>Checks of the host, and a C client of the same file.</description>
+  <description>Checks of the host, and a C client of the same file. A tool, with no API.</description>
+
+  <properties>
+    <not.a.library>true</not.a.library>
+  </properties>
 
   <dependencies>
     <dependency>

@@ -13,10 +13,6 @@
   <artifactId>shmlock-shm</artifactId>
   <description>The mapped file: atomics, process slots, proof of death, sleep and wake, named objects.</description>
 
-  <properties>
-    <not.a.library>false</not.a.library>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>net.java.dev.jna</groupId>

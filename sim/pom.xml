@@ -11,7 +11,11 @@
   </parent>
 
   <artifactId>shmlock-sim</artifactId>
-  <description>A simulated machine that runs the real algorithms step by step.</description>
+  <description>A simulated machine that runs the real algorithms step by step. A tool, with no API.</description>
+
+  <properties>
+    <not.a.library>true</not.a.library>
+  </properties>
 
   <dependencies>
     <dependency>

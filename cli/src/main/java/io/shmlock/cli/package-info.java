@@ -1,4 +1,4 @@
-/** The {@code shmlock} command. Each subcommand has a package of its own below this one. */
+/** The {@code shmlock} command, with a package for each subcommand. Nothing here is API. */
 @NullMarked
 package io.shmlock.cli;
 

@@ -36,6 +36,10 @@ public final class ClusterLock implements Lock {
   /** What is left of a name's 100 bytes after our prefixes. */
   private static final int MAX_LABEL_BYTES = 87;
 
+  static {
+    ModuleReads.add();
+  }
+
   private final Leases.Key key;
   private final CuratorFramework client;
   private final String path;

@@ -1,4 +1,4 @@
-/** Finds out whether a directory of this host gives what the locks rely on. */
+/** Finds out whether a directory of this host gives what the locks rely on. Not API. */
 @NullMarked
 package io.shmlock.nativecheck;
 

@@ -3,23 +3,19 @@ package io.shmlock.cli.docs;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
-import io.shmlock.bench.cluster.Server;
-import io.shmlock.bench.subject.Replies;
-import io.shmlock.demo.process.ChildProcess;
+import io.shmlock.cli.Main;
 import io.shmlock.shm.ShmFile;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import javax.tools.ToolProvider;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
 import org.apache.curator.retry.RetryOneTime;
@@ -32,7 +28,8 @@ import org.junit.jupiter.api.io.TempDir;
 class ManualTest {
   private static final Path ROOT = Path.of("..");
   private static final Pattern EXAMPLE = Pattern.compile("(?ms)^```java\n(.*?)^```$");
-  private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]+)");
+  private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]*)(?:#([^)]+))?\\)");
+  private static final Pattern COMMAND = Pattern.compile("(?m)^(?:bin/)?shmlock ([^#>|\n]+)");
   private static final String TEMPLATE =
       """
       import static java.util.concurrent.TimeUnit.*;
@@ -72,18 +69,44 @@ class ManualTest {
       }
     }
     assertThat(names).contains("README_md1");
-    compile(names);
+    Javac.compile(
+        names.stream().map(name -> directory.resolve(name + ".java")).toList(),
+        "-cp",
+        System.getProperty("java.class.path"));
     return names.stream().map(name -> dynamicTest(name, () -> run(name)));
   }
 
   @Test
-  void everyLinkLeadsToAFile() throws IOException {
+  void everyLinkLeadsToAFileAndItsHeading() throws IOException {
     for (Path page : pages()) {
-      LINK.matcher(Files.readString(page))
-          .results()
-          .forEach(
-              link -> assertThat(page.resolveSibling(link.group(1))).as("in " + page).exists());
+      for (Matcher link = LINK.matcher(Files.readString(page)); link.find(); ) {
+        Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+        assertThat(target).as("in " + page).exists();
+        if (link.group(2) != null) {
+          assertThat(anchors(target)).as("linked from " + page).contains(link.group(2));
+        }
+      }
     }
+  }
+
+  @Test
+  void everyCommandLineIsUnderstood() throws IOException {
+    List<String> lines = new ArrayList<>();
+    for (Path page : pages()) {
+      COMMAND.matcher(Files.readString(page)).results().forEach(line -> lines.add(line.group(1)));
+    }
+
+    assertThat(lines)
+        .hasSizeGreaterThan(5)
+        .allSatisfy(line -> Main.commandLine().parseArgs(line.strip().split(" +")));
+  }
+
+  private static Stream<String> anchors(Path page) throws IOException {
+    return Files.readAllLines(page).stream()
+        .filter(line -> line.startsWith("#"))
+        .map(
+            line ->
+                line.toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").strip().replace(' ', '-'));
   }
 
   private static List<Path> pages() throws IOException {
@@ -94,24 +117,10 @@ class ManualTest {
     }
   }
 
-  private void compile(List<String> names) {
-    List<String> arguments =
-        new ArrayList<>(List.of("-proc:none", "-cp", System.getProperty("java.class.path")));
-    names.forEach(name -> arguments.add(directory.resolve(name + ".java").toString()));
-    ByteArrayOutputStream errors = new ByteArrayOutputStream();
-    int status =
-        ToolProvider.getSystemJavaCompiler()
-            .run(null, errors, errors, arguments.toArray(String[]::new));
-    assertThat(status).as(errors.toString(StandardCharsets.UTF_8)).isZero();
-  }
-
   private void runWithZooKeeper(ExampleScope example, ShmFile file) throws Exception {
-    List<String> arguments = List.of(directory.resolve("zookeeper").toString(), "60000");
-    try (ChildProcess server =
-            ChildProcess.startJava("server", Server.class, List.of(), arguments);
+    try (ZooKeeperServer server = ZooKeeperServer.start(directory);
         CuratorFramework curator =
-            CuratorFrameworkFactory.newClient(
-                "127.0.0.1:" + Replies.numbers(server, "listening")[0], new RetryOneTime(100))) {
+            CuratorFrameworkFactory.newClient(server.address(), new RetryOneTime(100))) {
       curator.start();
       example.curator = curator;
       example.runIn(file);
