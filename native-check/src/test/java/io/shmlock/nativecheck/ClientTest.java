@@ -3,13 +3,10 @@ package io.shmlock.nativecheck;
 import static io.shmlock.nativecheck.Client.SUCCESS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import io.shmlock.locks.Algorithm;
 import io.shmlock.locks.ShmLock;
 import io.shmlock.shm.ShmFile;
 import io.shmlock.shm.ShmRegion;
-import io.shmlock.shm.internal.BackEndChoice;
 import io.shmlock.shm.internal.FileAccess;
 import io.shmlock.shm.internal.FileLayout;
 import io.shmlock.shm.internal.Member;
@@ -17,22 +14,11 @@ import io.shmlock.shm.internal.ObjectKind;
 import io.shmlock.testing.Await;
 import io.shmlock.testing.ChildJvm;
 import io.shmlock.testing.Pending;
-import io.shmlock.testing.Stage;
-import java.io.RandomAccessFile;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.util.ArrayList;
-import java.util.List;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Processes that use {@code shmlock.h}, on one lock with Java ones. */
-class ClientTest {
+class ClientTest extends ClientSuite {
   // The words of the region, as in client.c.
   private static final int LEFT = 0;
   private static final int RIGHT = 8;
@@ -40,32 +26,9 @@ class ClientTest {
   private static final int C_ROUNDS = 24;
   private static final int JAVA_ROUNDS = 32;
 
-  @TempDir static Path programs;
-  private static Path program;
-
-  @RegisterExtension final Stage stage = new Stage();
-
-  private final List<Client> clients = new ArrayList<>();
-  private ShmLock lock;
-
-  @BeforeAll
-  static void compile() throws Exception {
-    program = Compiler.C.build("client", programs);
-  }
-
-  @BeforeEach
-  void createLock() throws Exception {
-    lock = lockIn(stage.file());
-  }
-
-  @AfterEach
-  void endClients() {
-    clients.forEach(Client::kill);
-  }
-
   @Test
   void cppAndJavaExcludeEachOtherAndShareTheTokens() throws Exception {
-    Client client = start(Compiler.CPP.build("client", programs));
+    Client client = start(Compiler.CPP.build("client", PROGRAMS));
     client.run("open " + stage.path(), "mutex book");
     lock.lock();
     long token = lock.fencingToken();
@@ -137,20 +100,32 @@ class ClientTest {
   void aClientsReleaseRingsASleepingJavaWaiter() throws Exception {
     Client holder = join();
     holder.run("lock");
-    Pending<Boolean> waiter = stage.thread(stage.file()).start(file -> lockAndTell(lockIn(file)));
+    ChildJvm jvm = stage.jvm();
+    int slot = jvm.call(file -> FileAccess.memberOf(file).slot());
+    Pending<Boolean> waiter = jvm.start(file -> lockAndTell(lockIn(file)));
     Member member = FileAccess.memberOf(stage.file());
     long body = member.open("book", ObjectKind.LOCK, 256, 1).body();
-    long bell = FileLayout.slotRecord(0) + 128 + 4 * (body / 128 * 0x9E3779B97F4A7C15L >>> 59);
+    long bell = FileLayout.slotRecord(slot) + 128 + 4 * (body / 128 * 0x9E3779B97F4A7C15L >>> 59);
     long asleepHeir = 3 << 11;
+    Callable<Boolean> asleep =
+        () -> (member.memory().getLongVolatile(body + 128) & asleepHeir) == asleepHeir;
+
+    // Stopped, or its sleep could reach its time limit just as the lock is released.
     Await.until(
-        "the watcher sleeps",
-        () -> (member.memory().getLongVolatile(body + 128) & asleepHeir) == asleepHeir);
+        "the watcher is stopped in its sleep",
+        () -> {
+          jvm.resume();
+          Await.until("the watcher sleeps", asleep);
+          jvm.stop();
+          return asleep.call();
+        });
     int rings = member.memory().getIntVolatile(bell) >>> 1;
 
     holder.run("unlock");
 
-    assertThat(waiter.get()).isFalse();
     assertThat(member.memory().getIntVolatile(bell) >>> 1).isEqualTo(rings + 1);
+    jvm.resume();
+    assertThat(waiter.get()).isFalse();
   }
 
   @Test
@@ -191,88 +166,6 @@ class ClientTest {
     assertThat(client.ask("unlock")).contains("closed");
     client.run("open " + stage.path());
     assertThat(client.ask("lock")).contains("closed");
-  }
-
-  @Test
-  void objectsAreFoundByNameAndKind() throws Exception {
-    Path small = stage.path().resolveSibling("small");
-    Client client = start(program);
-    try (ShmFile file =
-        ShmFile.open(small, ShmFile.Options.defaults().withSlots(2).withCapacity(64 << 10))) {
-      for (int size = 1; size <= 100; size++) { // More than there are buckets.
-        file.region("r" + size, size);
-      }
-      ShmLock.open(file, "queue", Algorithm.MCS);
-      client.run("open " + small);
-      assertThat(start(program).ask("open " + small)).contains("slots are in use");
-    }
-
-    for (int size = 1; size <= 100; size++) {
-      assertThat(client.ask("region r" + size)).isEqualTo(Integer.toString(size));
-    }
-    assertThat(client.ask("region r0")).contains("no object");
-    assertThat(client.ask("region " + "r".repeat(101))).contains("1 to 100 bytes");
-    assertThat(client.ask("mutex r1")).contains("another kind");
-    assertThat(client.ask("mutex queue")).contains("another kind or algorithm");
-  }
-
-  @Test
-  void unusableFilesAreRefused() throws Exception {
-    Client client = start(program);
-    Path other = stage.path().resolveSibling("other");
-    assertThat(client.ask("open " + other)).contains("No such file");
-    assertThat(client.ask("open " + Files.createFile(other))).contains("empty or unfinished");
-    assertThat(client.ask("open " + Files.writeString(other, "text"))).contains("not a shmlock");
-
-    Path portable = stage.path().resolveSibling("portable");
-    System.setProperty(BackEndChoice.PROPERTY, "portable");
-    try {
-      ShmFile.open(portable).close();
-    } finally {
-      System.clearProperty(BackEndChoice.PROPERTY);
-    }
-    assertThat(client.ask("open " + portable)).contains("portable back end");
-
-    long entry = FileAccess.memberOf(stage.file()).layout().firstObject();
-    stage.file().close();
-    try (RandomAccessFile bytes = new RandomAccessFile(stage.path().toFile(), "rw")) {
-      bytes.seek(entry + 24);
-      bytes.write(1);
-      client.run("open " + stage.path());
-      assertThat(client.ask("mutex book")).contains("damaged");
-      client.run("close");
-      bytes.seek(12);
-      bytes.write(1);
-    }
-    assertThat(client.ask("open " + stage.path())).contains("damaged");
-  }
-
-  @Test
-  void aClientKeepsJavaFromMakingItsDeletedFileAgain() throws Exception {
-    Path link = Files.createSymbolicLink(stage.path().resolveSibling("link"), Path.of("file"));
-    Client client = start(program);
-    client.run("open " + link);
-    stage.file().close();
-    Files.delete(stage.path());
-
-    assertThatIOException().isThrownBy(stage::open).withMessageContaining("deleted or replaced");
-    client.run("close");
-    stage.open();
-  }
-
-  @Test
-  void aClientRefusesTheReplacementOfAFileInUse() throws Exception {
-    Path other = stage.path().resolveSibling("other");
-    ShmFile.open(other).close();
-    Files.move(other, stage.path(), StandardCopyOption.ATOMIC_MOVE);
-
-    assertThat(start(program).ask("open " + stage.path())).contains("deleted or replaced");
-  }
-
-  private Client start(Path executable) throws Exception {
-    Client client = new Client(executable);
-    clients.add(client);
-    return client;
   }
 
   private Client join() throws Exception {
@@ -324,10 +217,6 @@ class ClientTest {
   private static boolean lockAndTell(ShmLock lock) {
     lock.lock();
     return lock.isAbandoned();
-  }
-
-  private static ShmLock lockIn(ShmFile file) {
-    return ShmLock.open(file, "book");
   }
 
   private static ShmRegion wordsIn(ShmFile file) {

@@ -23,9 +23,12 @@ enum Compiler {
   }
 
   Path build(String name, Path directory) throws Exception {
-    Path program = directory.resolve(name + "-" + this);
+    return build(Path.of("src/test/c", name + ".c"), directory.resolve(name + "-" + this));
+  }
+
+  Path build(Path source, Path program) throws Exception {
     List<String> words = new ArrayList<>(List.of((command + FLAGS).split(" ")));
-    words.addAll(List.of("src/test/c/" + name + ".c", "-o", program.toString()));
+    words.addAll(List.of(source.toString(), "-o", program.toString()));
     Process process;
     try {
       process = new ProcessBuilder(words).redirectErrorStream(true).start();

@@ -1,0 +1,50 @@
+package io.shmlock.nativecheck;
+
+import io.shmlock.locks.ShmLock;
+import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Stage;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** A file with one lock, and processes that use {@code shmlock.h}. */
+abstract class ClientSuite {
+  static final Path PROGRAMS = Path.of("target");
+  static Path program;
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  private final List<Client> clients = new ArrayList<>();
+  ShmLock lock;
+
+  @BeforeAll
+  static void compile() throws Exception {
+    if (program == null) {
+      program = Compiler.C.build("client", PROGRAMS);
+    }
+  }
+
+  @BeforeEach
+  void createLock() throws Exception {
+    lock = lockIn(stage.file());
+  }
+
+  @AfterEach
+  void endClients() {
+    clients.forEach(Client::kill);
+  }
+
+  Client start(Path executable) throws Exception {
+    Client client = new Client(executable);
+    clients.add(client);
+    return client;
+  }
+
+  static ShmLock lockIn(ShmFile file) {
+    return ShmLock.open(file, "book");
+  }
+}
