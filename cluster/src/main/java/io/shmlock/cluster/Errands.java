@@ -2,8 +2,6 @@ package io.shmlock.cluster;
 
 import java.lang.System.Logger.Level;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ThreadFactory;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.zookeeper.KeeperException;
 
@@ -12,9 +10,8 @@ import org.apache.zookeeper.KeeperException;
  * every other host for good.
  */
 final class Errands {
-  static final System.Logger LOG = System.getLogger(ClusterLock.class.getName());
 
-  private static final Executor THREADS = Executors.newCachedThreadPool(daemons("errand"));
+  private static final Executor THREADS = Background.sideBySide("errand");
 
   /** Removes a ticket if it is still there. */
   interface Removal {
@@ -22,14 +19,6 @@ final class Errands {
   }
 
   private Errands() {}
-
-  static ThreadFactory daemons(String job) {
-    return task -> {
-      Thread thread = new Thread(task, "shmlock-cluster-" + job);
-      thread.setDaemon(true);
-      return thread;
-    };
-  }
 
   /** Returns whether the removal is done. If not, it goes on in the background. */
   static boolean removeNowOrLater(CuratorFramework client, String path, Removal removal) {
@@ -59,7 +48,7 @@ final class Errands {
       return false;
     } catch (IllegalStateException refused) {
       if (Session.isStarted(client)) { // A closed client's tickets go with its session.
-        LOG.log(
+        Background.LOG.log(
             Level.WARNING, "A ticket may stay at " + path + " until its session ends.", refused);
       }
       return false;

@@ -87,7 +87,7 @@ final class Lease {
     if (state != reported) {
       reported = state;
       if (state == LeaseState.LOST) {
-        Errands.LOG.log(Level.WARNING, "The lease on {0} was lost while it was held.", path);
+        Background.LOG.log(Level.WARNING, "The lease on {0} was lost while it was held.", path);
       }
       listeners.tell(state);
     }

@@ -1,14 +1,11 @@
 package io.shmlock.cluster;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.shmlock.shm.ShmFile;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +19,7 @@ final class Leases {
 
   private static final Map<Key, Lease> HELD = new ConcurrentHashMap<>();
   private static final AtomicBoolean WATCHING = new AtomicBoolean();
-  private static final Executor WATCHDOG =
-      new ThreadPoolExecutor(
-          0, 1, 10, SECONDS, new LinkedBlockingQueue<>(), Errands.daemons("watchdog"));
+  private static final Executor WATCHDOG = Background.inOrder("watchdog", 10);
 
   /** What handles that share their holds have in common. */
   record Key(ShmFile file, String name) {}

@@ -1,13 +1,9 @@
 package io.shmlock.cluster;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
 
 /**
@@ -15,9 +11,7 @@ import java.util.function.Consumer;
  */
 final class Listeners {
   private final List<Consumer<LeaseState>> all = new CopyOnWriteArrayList<>();
-  private final Executor thread =
-      new ThreadPoolExecutor(
-          0, 1, 1, SECONDS, new LinkedBlockingQueue<>(), Errands.daemons("listener"));
+  private final Executor thread = Background.inOrder("listener", 1);
 
   void add(Consumer<LeaseState> listener) {
     all.add(listener);
@@ -35,7 +29,7 @@ final class Listeners {
     try {
       listener.accept(state);
     } catch (RuntimeException failure) {
-      Errands.LOG.log(Level.WARNING, "A listener failed on hearing " + state + ".", failure);
+      Background.LOG.log(Level.WARNING, "A listener failed on hearing " + state + ".", failure);
     }
   }
 }

@@ -173,8 +173,13 @@ abstract class ClusterSuite {
     }
   }
 
+  /** Also after a release, which goes on in the background if the server is slow to answer. */
   void awaitTickets(int count) throws Exception {
     Await.until("there are " + count + " tickets", () -> tickets().size() == count);
+  }
+
+  void awaitNoNode() throws Exception {
+    Await.until("the lock's node is gone", () -> observer.checkExists().forPath(path()) == null);
   }
 
   void awaitLocalWaiter(Stage host) throws Exception {

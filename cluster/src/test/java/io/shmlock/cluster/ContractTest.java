@@ -47,7 +47,7 @@ class ContractTest extends ClusterSuite {
     Pending.awaitAll(work);
 
     assertThat(tokens).hasSize(160).isSorted().doesNotHaveDuplicates();
-    assertThat(observer.checkExists().forPath(path())).isNull();
+    awaitNoNode();
   }
 
   @Test
@@ -91,7 +91,7 @@ class ContractTest extends ClusterSuite {
     assertThat(tickets()).hasSize(1);
     twin.unlock();
 
-    assertThat(tickets()).isEmpty();
+    awaitTickets(0);
     assertThat(lock.isValid()).isFalse();
     assertThatThrownBy(lock::fencingToken).isInstanceOf(IllegalMonitorStateException.class);
     assertThatThrownBy(lock::markRepaired).isInstanceOf(IllegalMonitorStateException.class);
@@ -107,12 +107,12 @@ class ContractTest extends ClusterSuite {
 
     assertThat(waiter.lock().tryLock()).isFalse();
     assertThat(waiter.lock().tryLock(50, MILLISECONDS)).isFalse();
-    assertThat(tickets()).hasSize(1);
+    awaitTickets(1);
     Pending<Void> waiting = waiter.thread().begin(file -> waiter.lock().lockInterruptibly());
     awaitTickets(2);
     waiter.thread().interrupt();
     assertThatThrownBy(waiting::get).isInstanceOf(InterruptedException.class);
-    assertThat(tickets()).hasSize(1);
+    awaitTickets(1);
 
     holder.unlock();
     assertThat(party(hostB).take().abandoned()).isFalse();
@@ -138,7 +138,7 @@ class ContractTest extends ClusterSuite {
     holder.unlock();
 
     assertThat(waiting.get()).isTrue();
-    assertThat(tickets()).isEmpty();
+    awaitTickets(0);
   }
 
   @Test
@@ -161,7 +161,7 @@ class ContractTest extends ClusterSuite {
     }
     awaitTickets(1);
     holder.unlock();
-    assertThat(observer.checkExists().forPath(path())).isNull();
+    awaitNoNode();
   }
 
   @Test

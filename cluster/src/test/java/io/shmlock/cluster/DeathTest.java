@@ -76,7 +76,7 @@ class DeathTest extends ClusterSuite {
     Party survivor = party(hostA);
     assertThat(survivor.lock().isAbandoned()).isFalse();
     assertThat(survivor.visit().abandoned()).isFalse();
-    assertThat(tickets()).isEmpty();
+    awaitTickets(0);
   }
 
   @Test

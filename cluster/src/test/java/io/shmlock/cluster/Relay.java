@@ -5,19 +5,22 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Stands between a client and the server on loopback, and loses what it is told to. */
 final class Relay implements AutoCloseable {
   enum Loss {
-    NOTHING,
     REQUESTS,
     ANSWERS
   }
 
   private final ServerSocket entrance = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
-  private volatile Loss loss = Loss.NOTHING;
+
+  /** Losses belong to connections, or one made during a reset could lose its greeting. */
+  private final Map<Socket, Loss> losses = new ConcurrentHashMap<>();
 
   Relay(int serverPort) throws IOException {
     inBackground(
@@ -36,8 +39,9 @@ final class Relay implements AutoCloseable {
     return entrance.getLocalPort();
   }
 
+  /** Applies to the connections so far. */
   void lose(Loss what) {
-    loss = what;
+    sockets.forEach(socket -> losses.put(socket, what));
   }
 
   /** Breaks the connections so far, and lets new ones work. */
@@ -45,7 +49,6 @@ final class Relay implements AutoCloseable {
     for (Socket socket : sockets) {
       socket.close();
     }
-    loss = Loss.NOTHING;
   }
 
   @Override
@@ -60,7 +63,7 @@ final class Relay implements AutoCloseable {
       byte[] bytes = new byte[8192];
       int count = from.getInputStream().read(bytes);
       for (; count > 0; count = from.getInputStream().read(bytes)) {
-        if (loss != direction) {
+        if (losses.get(from) != direction) {
           to.getOutputStream().write(bytes, 0, count);
         }
       }
@@ -72,15 +75,14 @@ final class Relay implements AutoCloseable {
   }
 
   private static void inBackground(Job job) {
-    Errands.daemons("relay")
-        .newThread(
+    Background.sideBySide("relay")
+        .execute(
             () -> {
               try {
                 job.run();
               } catch (IOException closed) {
                 // Closing its socket is how a job is ended.
               }
-            })
-        .start();
+            });
   }
 }

@@ -88,7 +88,7 @@ public final class ChildProcess implements Closeable {
       input.write((line + "\n").getBytes(UTF_8));
       input.flush();
     } catch (IOException e) {
-      throw failure("no longer reads its input");
+      throw failureOfDying("no longer reads its input");
     }
   }
 
@@ -101,7 +101,7 @@ public final class ChildProcess implements Closeable {
       throw failure("did not answer within " + timeout.toMillis() + " ms");
     }
     if (line.isEmpty()) {
-      throw failure("ended its output early");
+      throw failureOfDying("ended its output early");
     }
     return line.get();
   }
@@ -170,9 +170,15 @@ public final class ChildProcess implements Closeable {
     }
   }
 
+  /** A child's pipes close before its exit is known: on a busy host, long before. */
+  private IOException failureOfDying(String what) throws InterruptedException {
+    process.waitFor(DEATH_TIMEOUT.toNanos(), NANOSECONDS);
+    return failure(what);
+  }
+
   private IOException failure(String what) throws InterruptedException {
     boolean ended = process.waitFor(LAST_WORDS_TIMEOUT.toNanos(), NANOSECONDS);
-    String stderr = errors.unread(ended ? LAST_WORDS_TIMEOUT : Duration.ZERO);
+    String stderr = errors.unread(ended ? DEATH_TIMEOUT : Duration.ZERO);
     ExitCleanup.yieldToExit();
     return new IOException(
         ("Process " + name + " (pid " + pid() + ") " + what)
