@@ -18,7 +18,7 @@ final class ErrorMessages {
   static int reportUsageError(ParameterException error, String[] args) {
     CommandLine command = error.getCommandLine();
     PrintWriter err = command.getErr();
-    if (args.length == 0) {
+    if (lacksSubcommand(command, args)) {
       command.usage(err);
       return ExitCode.USAGE;
     }
@@ -31,6 +31,14 @@ final class ErrorMessages {
   static int reportFailure(Exception failure, CommandLine command, ParseResult parsed) {
     command.getErr().println(describe(failure));
     return command.getCommandSpec().exitCodeOnExecutionException();
+  }
+
+  /** As in a bare {@code shmlock} or {@code shmlock bench}, whose user wants the list. */
+  private static boolean lacksSubcommand(CommandLine command, String[] args) {
+    return !command.getSubcommands().isEmpty()
+        && ("shmlock " + String.join(" ", args))
+            .strip()
+            .equals(command.getCommandSpec().qualifiedName());
   }
 
   private static String describe(Throwable failure) {

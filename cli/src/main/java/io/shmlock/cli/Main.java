@@ -4,15 +4,17 @@ import io.shmlock.cli.bench.BenchCommand;
 import io.shmlock.cli.completion.CompletionCommand;
 import io.shmlock.cli.demo.DemoCommand;
 import io.shmlock.cli.doctor.DoctorCommand;
+import io.shmlock.cli.help.HelpCommand;
 import io.shmlock.cli.run.RunCommand;
 import io.shmlock.cli.status.StatusCommand;
 import io.shmlock.cli.stress.StressCommand;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ScopeType;
 
@@ -28,7 +30,8 @@ import picocli.CommandLine.ScopeType;
       DoctorCommand.class,
       StressCommand.class,
       BenchCommand.class,
-      CompletionCommand.class
+      CompletionCommand.class,
+      HelpCommand.class
     },
     versionProvider = Version.class,
     footer = {"%nExample:", "  shmlock demo"},
@@ -51,10 +54,14 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    // Not System.out: that hides a closed pipe, and garbles names in the C locale.
-    PrintWriter out =
-        new PrintWriter(new FileOutputStream(FileDescriptor.out), true, StandardCharsets.UTF_8);
-    System.exit(commandLine().setOut(out).execute(args));
+    StandardOutput stream = new StandardOutput();
+    PrintWriter out = new PrintWriter(stream, true, StandardCharsets.UTF_8);
+    int exitCode = commandLine().setOut(out).execute(args);
+    out.flush();
+    Optional<IOException> loss = stream.loss();
+    loss.ifPresent(
+        cause -> System.err.println("Cannot write the output: " + cause.getMessage() + "."));
+    System.exit(loss.isPresent() && exitCode == ExitCode.OK ? ExitCode.SOFTWARE : exitCode);
   }
 
   /** Returns the whole command tree, ready to execute. */

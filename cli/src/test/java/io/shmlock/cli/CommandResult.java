@@ -2,11 +2,18 @@ package io.shmlock.cli;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.List;
 import picocli.CommandLine;
 
-/** What one run of the command, inside the test's JVM, returned and printed. */
-public record CommandResult(int exitCode, String out, String err) {
+/**
+ * What one run of the command, inside the test's JVM, returned and printed.
+ *
+ * @param survivors the processes that it started and left running. Those of other tests, which may
+ *     keep idle JVMs, do not count
+ */
+public record CommandResult(int exitCode, String out, String err, List<ProcessHandle> survivors) {
   public static CommandResult run(String... args) {
+    List<ProcessHandle> before = ProcessHandle.current().children().toList();
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int exitCode =
@@ -15,6 +22,10 @@ public record CommandResult(int exitCode, String out, String err) {
             .setOut(new PrintWriter(out))
             .setErr(new PrintWriter(err))
             .execute(args);
-    return new CommandResult(exitCode, out.toString(), err.toString());
+    return new CommandResult(
+        exitCode,
+        out.toString(),
+        err.toString(),
+        ProcessHandle.current().children().filter(child -> !before.contains(child)).toList());
   }
 }

@@ -2,6 +2,8 @@ package io.shmlock.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shmlock.testing.JavaCommand;
+import java.io.File;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -15,6 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
@@ -37,6 +40,7 @@ class MainTest {
 
     assertThat(result.exitCode()).isZero();
     assertThat(result.out()).contains("Usage: " + command, "Example", "Exit codes");
+    assertThat(run(command.replace("shmlock", "shmlock help")).out()).isEqualTo(result.out());
     assertThat(result.err()).isEmpty();
   }
 
@@ -50,12 +54,30 @@ class MainTest {
     assertThat(result.out()).isEmpty();
   }
 
-  @Test
-  void noCommandIsAUsageErrorThatListsTheCommands() {
-    CommandResult result = CommandResult.run();
+  @ParameterizedTest
+  @CsvSource({"shmlock, demo", "shmlock bench, jmh"})
+  void noCommandIsAUsageErrorThatListsTheCommands(String line, String listed) {
+    CommandResult result = run(line);
 
     assertThat(result.exitCode()).isEqualTo(2);
-    assertThat(result.err()).contains("Commands:", "demo");
+    assertThat(result.err()).contains("Commands:", listed);
+  }
+
+  @Test
+  void helpRefusesAnUnknownCommand() {
+    assertThat(run("shmlock help bench speed").err()).contains("'speed'", "shmlock bench --help");
+  }
+
+  @Test
+  void outputThatIsLostIsAFailure() throws Exception {
+    Process process =
+        JavaCommand.of(List.of("-XX:TieredStopAtLevel=1"), Main.class, "--version")
+            .redirectOutput(new File("/dev/full"))
+            .start();
+
+    assertThat(process.errorReader().lines())
+        .anyMatch(line -> line.startsWith("Cannot write the output"));
+    assertThat(process.waitFor()).isOne();
   }
 
   @Test

@@ -12,7 +12,7 @@ import picocli.CommandLine.Command;
       IpcCommand.class,
       ClusterCommand.class,
       JmhCommand.class,
-      SuiteCommand.class
+      ReportCommand.class
     },
     footer = {"%nExample:", "  shmlock bench locks --quick"},
     exitCodeListHeading = "%nExit codes:%n",

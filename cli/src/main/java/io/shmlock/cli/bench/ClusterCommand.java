@@ -28,7 +28,7 @@ import picocli.CommandLine.Option;
       "1:It could not run",
       "2:The command line is wrong"
     })
-final class ClusterCommand extends ReportCommand {
+final class ClusterCommand extends MeasuringCommand {
   @Option(names = "--quick", description = "Rougher figures, sooner: two rounds and one kill.")
   boolean quick;
 

@@ -38,7 +38,7 @@ import picocli.CommandLine.Option;
       "2:The command line is wrong"
     })
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
-final class IpcCommand extends ReportCommand {
+final class IpcCommand extends MeasuringCommand {
   @Option(names = "--quick", description = "Rougher figures, sooner: one round.")
   boolean quick;
 

@@ -28,7 +28,7 @@ import picocli.CommandLine.Mixin;
       "2:The command line is wrong"
     })
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
-final class LocksCommand extends ReportCommand {
+final class LocksCommand extends MeasuringCommand {
   @Mixin LocksOptions options;
 
   @Override

@@ -4,6 +4,7 @@ import io.shmlock.bench.locks.Case;
 import io.shmlock.bench.locks.Settings;
 import io.shmlock.bench.locks.Targets;
 import io.shmlock.bench.subject.Peer;
+import io.shmlock.cli.options.AlgorithmOption;
 import io.shmlock.cli.options.OptionChecks;
 import io.shmlock.locks.Algorithm;
 import java.time.Duration;
@@ -13,6 +14,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -38,13 +40,7 @@ final class LocksOptions {
           "throughput, waits, overhead, recovery, blocked, scale, slots, primitives, or all (the default).")
   @Nullable List<String> cases;
 
-  @Option(
-      names = "--algorithm",
-      split = ",",
-      paramLabel = "NAME",
-      defaultValue = "ADAPTIVE",
-      description = "Algorithms of ShmLock, or all. Default: ${DEFAULT-VALUE}.")
-  List<String> algorithms;
+  @Mixin AlgorithmOption algorithms;
 
   @Option(
       names = "--peers",
@@ -93,8 +89,7 @@ final class LocksOptions {
   int locks = Targets.MANY_LOCKS;
 
   Settings toSettings() {
-    List<Algorithm> chosenAlgorithms =
-        checks().choose("--algorithm", algorithms, Algorithm.values(), Algorithm::name);
+    List<Algorithm> chosenAlgorithms = algorithms.chosen(checks());
     return new Settings(
         Set.copyOf(chosenCases()),
         chosenAlgorithms,

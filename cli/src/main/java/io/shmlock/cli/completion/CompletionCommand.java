@@ -1,6 +1,5 @@
 package io.shmlock.cli.completion;
 
-import java.io.PrintWriter;
 import picocli.AutoComplete;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -19,8 +18,9 @@ public final class CompletionCommand implements Runnable {
 
   @Override
   public void run() {
-    PrintWriter out = command.commandLine().getOut();
-    out.print(AutoComplete.bash(command.root().name(), command.root().commandLine()));
-    out.flush();
+    command
+        .commandLine()
+        .getOut()
+        .print(AutoComplete.bash(command.root().name(), command.root().commandLine()));
   }
 }

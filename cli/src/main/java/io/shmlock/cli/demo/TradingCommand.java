@@ -1,5 +1,6 @@
 package io.shmlock.cli.demo;
 
+import io.shmlock.cli.options.OptionChecks;
 import io.shmlock.demo.trading.Duplicates;
 import io.shmlock.demo.trading.TradingDemo;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
 /** Runs the trading demo. */
@@ -30,6 +32,8 @@ import picocli.CommandLine.Spec;
 final class TradingCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
 
+  @ParentCommand DemoCommand bank;
+
   @Option(
       names = "--seconds",
       paramLabel = "N",
@@ -44,11 +48,11 @@ final class TradingCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    if (seconds < 1 || seconds > TradingDemo.MAX_SECONDS) {
+    if (bank.skipRepair) {
       throw new ParameterException(
-          spec.commandLine(),
-          "--seconds must be 1 to " + TradingDemo.MAX_SECONDS + ", not " + seconds + ".");
+          spec.commandLine(), "--skip-repair is for the bank demo. Try --match-duplicates.");
     }
+    new OptionChecks(spec).within("--seconds", seconds, 1, TradingDemo.MAX_SECONDS);
     Duplicates duplicates = matchDuplicates ? Duplicates.MATCH_AGAIN : Duplicates.SKIP;
     boolean passed = TradingDemo.run(seconds, duplicates, spec.commandLine().getOut());
     return passed ? ExitCode.OK : ExitCode.SOFTWARE;

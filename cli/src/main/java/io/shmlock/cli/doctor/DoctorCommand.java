@@ -69,7 +69,7 @@ public final class DoctorCommand implements Callable<Integer> {
     } else {
       lines.forEach(line -> out.println(line.text()));
     }
-    out.flush();
+
     return worst == Finding.Result.FAIL ? ExitCode.SOFTWARE : ExitCode.OK;
   }
 

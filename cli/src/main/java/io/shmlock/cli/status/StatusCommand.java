@@ -3,7 +3,6 @@ package io.shmlock.cli.status;
 import io.shmlock.cli.options.Json;
 import io.shmlock.cli.options.OptionChecks;
 import java.io.IOException;
-import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -24,6 +23,8 @@ import picocli.CommandLine.Spec;
       "Show a file's processes, objects, holders, waiters and deadlocks.",
       "It only reads and takes no slot, so it is safe on a file in use, even a full one."
     },
+    sortOptions = false,
+    abbreviateSynopsis = true,
     footer = {
       "%nExamples:",
       "  shmlock status /dev/shm/orders",
@@ -99,7 +100,7 @@ public final class StatusCommand implements Callable<Integer> {
       long nowNanos = System.nanoTime();
       String frame = view.next(StatusReader.read(file), nowNanos);
       print(terminal ? Screen.redraw(frame, Screen.rows()) : frame + "\n");
-      boolean readerGone = command.commandLine().getOut().checkError();
+      boolean readerGone = command.commandLine().getOut().checkError(); // Flushes too.
       if (readerGone || (frames != null && shown == frames)) {
         return;
       }
@@ -108,8 +109,6 @@ public final class StatusCommand implements Callable<Integer> {
   }
 
   private void print(String text) {
-    PrintWriter out = command.commandLine().getOut();
-    out.print(text);
-    out.flush();
+    command.commandLine().getOut().print(text);
   }
 }

@@ -3,11 +3,11 @@ package io.shmlock.cli.stress;
 import io.shmlock.bench.stress.StressSettings;
 import io.shmlock.bench.stress.Trial;
 import io.shmlock.bench.stress.Verdict;
+import io.shmlock.cli.options.AlgorithmOption;
 import io.shmlock.cli.options.OptionChecks;
 import io.shmlock.cli.progress.ProgressLine;
 import io.shmlock.locks.Algorithm;
 import java.io.IOException;
-import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -16,6 +16,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -30,6 +31,7 @@ import picocli.CommandLine.Spec;
           + " its own children."
     },
     sortOptions = false,
+    abbreviateSynopsis = true,
     footer = {"%nExamples:", "  shmlock stress", "  shmlock stress --algorithm all --seconds 60"},
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {
@@ -44,13 +46,7 @@ public final class StressCommand implements Callable<Integer> {
 
   @Spec CommandSpec command;
 
-  @Option(
-      names = "--algorithm",
-      split = ",",
-      paramLabel = "NAME",
-      defaultValue = "ADAPTIVE",
-      description = "Algorithms to stress in turn, or all. Default: ${DEFAULT-VALUE}.")
-  List<String> algorithms;
+  @Mixin AlgorithmOption algorithms;
 
   @Option(
       names = "--processes",
@@ -80,8 +76,7 @@ public final class StressCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     OptionChecks checks = new OptionChecks(command);
-    List<Algorithm> chosen =
-        checks.choose("--algorithm", algorithms, Algorithm.values(), Algorithm::name);
+    List<Algorithm> chosen = algorithms.chosen(checks);
     StressSettings settings =
         new StressSettings(
             checks.within("--processes", processes, 2, StressSettings.MAX_PROCESSES),
@@ -126,8 +121,6 @@ public final class StressCommand implements Callable<Integer> {
   }
 
   private void say(String line) {
-    PrintWriter out = command.commandLine().getOut();
-    out.println(line);
-    out.flush();
+    command.commandLine().getOut().println(line);
   }
 }

@@ -20,6 +20,6 @@ class ClusterCommandTest {
         .map(target -> target.getAsJsonObject().get("measured").getAsDouble())
         .hasSize(2)
         .allMatch(ratio -> ratio > 0 && Double.isFinite(ratio));
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(result.survivors()).isEmpty();
   }
 }

@@ -21,7 +21,7 @@ class IpcCommandTest {
         .hasSize(4)
         .allMatch(rate -> rate > 0);
     assertThat(column(report, "targets", "measured")).hasSize(10).allMatch(Double::isFinite);
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(result.survivors()).isEmpty();
   }
 
   private static List<Double> column(JsonObject report, String table, String column) {

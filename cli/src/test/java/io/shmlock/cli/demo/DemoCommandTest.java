@@ -61,13 +61,14 @@ class DemoCommandTest {
   }
 
   @Test
-  void tradingRefusesAnImpossibleLength() {
+  void tradingRefusesAnImpossibleLengthAndTheOtherDemosOption() {
+    assertThat(CommandResult.run("demo", "--skip-repair", "trading").exitCode()).isEqualTo(2);
     assertThat(CommandResult.run("demo", "trading", "--seconds", "0").exitCode()).isEqualTo(2);
   }
 
   private static void assertNothingIsLeft(CommandResult result) {
     assertThat(Path.of(matches(result, "files? +(.+shmlock-[^/\\s]+)").get(0))).doesNotExist();
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(result.survivors()).isEmpty();
   }
 
   private static List<Long> amounts(CommandResult result, String regex) {

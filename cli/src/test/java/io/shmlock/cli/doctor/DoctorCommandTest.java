@@ -4,12 +4,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.Gson;
 import io.shmlock.cli.CommandResult;
+import io.shmlock.testing.Stage;
 import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class DoctorCommandTest {
-  @TempDir Path directory;
+  @RegisterExtension final Stage stage = new Stage();
+
+  /** In memory if possible: the temporary directory may be on a file system that earns warnings. */
+  private Path directory;
+
+  @BeforeEach
+  void chooseDirectory() {
+    directory = stage.path().getParent();
+  }
 
   @Test
   void aGoodDirectoryExitsWithZeroAndIsLeftEmpty() {

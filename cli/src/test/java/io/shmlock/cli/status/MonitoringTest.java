@@ -74,6 +74,7 @@ class MonitoringTest {
           .contains("größe");
       watcher.getInputStream().close();
       Await.until("the watcher has exited", () -> !watcher.isAlive());
+      assertThat(watcher.exitValue()).isZero();
     } finally {
       watcher.destroyForcibly();
     }

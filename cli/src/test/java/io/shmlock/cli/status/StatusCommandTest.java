@@ -17,6 +17,7 @@ import io.shmlock.locks.ShmLock;
 import io.shmlock.locks.ShmReadWriteLock;
 import io.shmlock.locks.ShmSemaphore;
 import io.shmlock.shm.ShmFile;
+import io.shmlock.testing.Await;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -53,9 +54,7 @@ class StatusCommandTest {
     try (ChildProcess holder = startTaker()) {
       String thread = holder.expect("holding", TIMEOUT);
       try (ChildProcess waiter = startTaker()) {
-        while (firstObject().getAsJsonArray("waiters").isEmpty()) {
-          Thread.sleep(10);
-        }
+        Await.until("the second waits", () -> !firstObject().getAsJsonArray("waiters").isEmpty());
         assertThat(firstObject().get("holders"))
             .isEqualTo(
                 json(

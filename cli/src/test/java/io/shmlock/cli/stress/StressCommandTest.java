@@ -17,7 +17,7 @@ class StressCommandTest {
         .contains("--seed 7", "PASSED")
         .containsPattern("ADAPTIVE +passed .* kills [1-9]\\d*, recoveries [1-9]\\d*, stops [1-9]");
     assertThat(result.err()).contains("ADAPTIVE after ", "acquisitions");
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(result.survivors()).isEmpty();
   }
 
   @ParameterizedTest

@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class SuiteCommandTest {
+class ReportCommandTest {
   @TempDir Path directory;
 
   @Test
@@ -28,7 +28,7 @@ class SuiteCommandTest {
         .allMatch(row -> row.getAsJsonObject().get("maxNanos").getAsLong() > 0);
     assertThat(Files.readString(out.resolve("index.html")).contains("Workload: union-find"))
         .isTrue();
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(result.survivors()).isEmpty();
   }
 
   @Test
