@@ -1,6 +1,5 @@
 package io.shmlock.sim.internal;
 
-import io.shmlock.shm.internal.Memory;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.function.LongUnaryOperator;
@@ -9,105 +8,16 @@ import java.util.function.LongUnaryOperator;
  * One process's view of the bytes. Every access is one sequentially consistent step, except that a
  * bulk copy is two, so that it can be torn.
  */
-final class SimMemory implements Memory {
+final class SimMemory extends SequentialMemory {
   private final Scheduler scheduler;
   private final Task task;
   private final SimFile file;
 
   SimMemory(Scheduler scheduler, Task task, SimFile file) {
+    super(file.bytes);
     this.scheduler = scheduler;
     this.task = task;
     this.file = file;
-  }
-
-  @Override
-  public long getLong(long offset) {
-    return load(offset, Long.BYTES);
-  }
-
-  @Override
-  public long getLongAcquire(long offset) {
-    return getLongVolatile(offset);
-  }
-
-  @Override
-  public long getLongVolatile(long offset) {
-    return getLong(aligned(offset, Long.BYTES));
-  }
-
-  @Override
-  public void putLong(long offset, long value) {
-    update("store", offset, Long.BYTES, old -> value);
-  }
-
-  @Override
-  public void putLongRelease(long offset, long value) {
-    putLongVolatile(offset, value);
-  }
-
-  @Override
-  public void putLongVolatile(long offset, long value) {
-    putLong(aligned(offset, Long.BYTES), value);
-  }
-
-  @Override
-  public boolean compareAndSetLong(long offset, long expected, long value) {
-    return atomic("CAS", offset, Long.BYTES, old -> old == expected ? value : old) == expected;
-  }
-
-  @Override
-  public long getAndAddLong(long offset, long delta) {
-    return atomic("add", offset, Long.BYTES, old -> old + delta);
-  }
-
-  @Override
-  public long getAndSetLong(long offset, long value) {
-    return atomic("swap", offset, Long.BYTES, old -> value);
-  }
-
-  @Override
-  public int getInt(long offset) {
-    return (int) load(offset, Integer.BYTES);
-  }
-
-  @Override
-  public int getIntAcquire(long offset) {
-    return getIntVolatile(offset);
-  }
-
-  @Override
-  public int getIntVolatile(long offset) {
-    return getInt(aligned(offset, Integer.BYTES));
-  }
-
-  @Override
-  public void putInt(long offset, int value) {
-    update("store", offset, Integer.BYTES, old -> value);
-  }
-
-  @Override
-  public void putIntRelease(long offset, int value) {
-    putIntVolatile(offset, value);
-  }
-
-  @Override
-  public void putIntVolatile(long offset, int value) {
-    putInt(aligned(offset, Integer.BYTES), value);
-  }
-
-  @Override
-  public boolean compareAndSetInt(long offset, int expected, int value) {
-    return atomic("CAS", offset, Integer.BYTES, old -> old == expected ? value : old) == expected;
-  }
-
-  @Override
-  public int getAndAddInt(long offset, int delta) {
-    return (int) atomic("add", offset, Integer.BYTES, old -> old + delta);
-  }
-
-  @Override
-  public int getAndSetInt(long offset, int value) {
-    return (int) atomic("swap", offset, Integer.BYTES, old -> value);
   }
 
   @Override
@@ -132,37 +42,31 @@ final class SimMemory implements Memory {
     return file.bytes.slice((int) offset, length).order(ByteOrder.LITTLE_ENDIAN);
   }
 
-  private long load(long offset, int width) {
+  @Override
+  protected long load(long offset, int width) {
     scheduler.look(task, offset);
-    long value = read(offset, width);
+    long value = peek(offset, width);
     if (scheduler.isTracing()) {
       scheduler.note(task, "load  %s = %x", file.place(offset), value);
     }
     return value;
   }
 
-  private long atomic(String verb, long offset, int width, LongUnaryOperator function) {
-    return update(verb, aligned(offset, width), width, function);
+  @Override
+  protected void store(long offset, int width, long value) {
+    update("store", offset, width, old -> value);
   }
 
-  private long update(String verb, long offset, int width, LongUnaryOperator function) {
+  @Override
+  protected long update(String verb, long offset, int width, LongUnaryOperator function) {
     scheduler.step(task, offset);
-    long old = read(offset, width);
+    long old = peek(offset, width);
     long value = function.applyAsLong(old);
-    if (width == Long.BYTES) {
-      change(offset, width, () -> file.bytes.putLong((int) offset, value));
-    } else {
-      change(offset, width, () -> file.bytes.putInt((int) offset, (int) value));
-    }
+    change(offset, width, () -> poke(offset, width, value));
     if (scheduler.isTracing()) {
       scheduler.note(task, "%-5s %s: %x -> %x", verb, file.place(offset), old, value);
     }
     return old;
-  }
-
-  private long read(long offset, int width) {
-    int index = Math.toIntExact(offset);
-    return width == Long.BYTES ? file.bytes.getLong(index) : file.bytes.getInt(index);
   }
 
   private void readPart(long offset, byte[] into, int from, int length) {
@@ -188,12 +92,5 @@ final class SimMemory implements Memory {
       scheduler.wakeIf(
           other -> other.spinsOn + Long.BYTES > offset && other.spinsOn < offset + length);
     }
-  }
-
-  private static long aligned(long offset, int width) {
-    if (offset % width != 0) {
-      throw new IllegalStateException("Offset " + offset + " is not a multiple of " + width + ".");
-    }
-    return offset;
   }
 }

@@ -1,110 +1,37 @@
 package io.shmlock.sim.internal.coherent;
 
-import io.shmlock.shm.internal.Memory;
+import io.shmlock.sim.internal.SequentialMemory;
 import io.shmlock.sim.internal.coherent.Caches.Access;
 import java.nio.ByteBuffer;
+import java.util.function.LongUnaryOperator;
 
 /** The bytes as one processor sees them through its cache. Fences are free. */
-record CachedMemory(Core core, ByteBuffer bytes) implements Memory {
-  @Override
-  public long getLong(long offset) {
-    return bytes.getLong(read(offset));
+final class CachedMemory extends SequentialMemory {
+  private final Core core;
+  private final ByteBuffer bytes;
+
+  CachedMemory(Core core, ByteBuffer bytes) {
+    super(bytes);
+    this.core = core;
+    this.bytes = bytes;
   }
 
   @Override
-  public long getLongAcquire(long offset) {
-    return bytes.getLong(read(offset));
+  protected long load(long offset, int width) {
+    return peek(read(offset), width);
   }
 
   @Override
-  public long getLongVolatile(long offset) {
-    return bytes.getLong(read(offset));
+  protected void store(long offset, int width, long value) {
+    poke(write(offset), width, value);
   }
 
+  /** Even a CAS that fails takes the line from everyone else. */
   @Override
-  public void putLong(long offset, long value) {
-    bytes.putLong(write(offset), value);
-  }
-
-  @Override
-  public void putLongRelease(long offset, long value) {
-    bytes.putLong(write(offset), value);
-  }
-
-  @Override
-  public void putLongVolatile(long offset, long value) {
-    bytes.putLong(write(offset), value);
-  }
-
-  @Override
-  public boolean compareAndSetLong(long offset, long expected, long value) {
-    long old = bytes.getLong(atomic(offset));
-    bytes.putLong((int) offset, old == expected ? value : old);
-    return old == expected;
-  }
-
-  @Override
-  public long getAndAddLong(long offset, long delta) {
-    long old = bytes.getLong(atomic(offset));
-    bytes.putLong((int) offset, old + delta);
-    return old;
-  }
-
-  @Override
-  public long getAndSetLong(long offset, long value) {
-    long old = bytes.getLong(atomic(offset));
-    bytes.putLong((int) offset, value);
-    return old;
-  }
-
-  @Override
-  public int getInt(long offset) {
-    return bytes.getInt(read(offset));
-  }
-
-  @Override
-  public int getIntAcquire(long offset) {
-    return bytes.getInt(read(offset));
-  }
-
-  @Override
-  public int getIntVolatile(long offset) {
-    return bytes.getInt(read(offset));
-  }
-
-  @Override
-  public void putInt(long offset, int value) {
-    bytes.putInt(write(offset), value);
-  }
-
-  @Override
-  public void putIntRelease(long offset, int value) {
-    bytes.putInt(write(offset), value);
-  }
-
-  @Override
-  public void putIntVolatile(long offset, int value) {
-    bytes.putInt(write(offset), value);
-  }
-
-  @Override
-  public boolean compareAndSetInt(long offset, int expected, int value) {
-    int old = bytes.getInt(atomic(offset));
-    bytes.putInt((int) offset, old == expected ? value : old);
-    return old == expected;
-  }
-
-  @Override
-  public int getAndAddInt(long offset, int delta) {
-    int old = bytes.getInt(atomic(offset));
-    bytes.putInt((int) offset, old + delta);
-    return old;
-  }
-
-  @Override
-  public int getAndSetInt(long offset, int value) {
-    int old = bytes.getInt(atomic(offset));
-    bytes.putInt((int) offset, value);
+  protected long update(String verb, long offset, int width, LongUnaryOperator function) {
+    core.access(offset, Access.WRITE, Multiprocessor.ATOMIC_NANOS);
+    long old = peek(offset, width);
+    poke(offset, width, function.applyAsLong(old));
     return old;
   }
 
@@ -135,12 +62,6 @@ record CachedMemory(Core core, ByteBuffer bytes) implements Memory {
 
   private int write(long offset) {
     core.access(offset, Access.WRITE, 0);
-    return (int) offset;
-  }
-
-  /** Even a CAS that fails takes the line from everyone else. */
-  private int atomic(long offset) {
-    core.access(offset, Access.WRITE, Multiprocessor.ATOMIC_NANOS);
     return (int) offset;
   }
 }

@@ -1,0 +1,140 @@
+package io.shmlock.sim.internal;
+
+import io.shmlock.shm.internal.Memory;
+import java.nio.ByteBuffer;
+import java.util.function.LongUnaryOperator;
+
+/**
+ * Memory in which one access happens at a time, so that all orderings are the same and a machine
+ * need only say what a load, a store and an atomic update do. Widths are in bytes.
+ */
+public abstract class SequentialMemory implements Memory {
+  private final ByteBuffer bytes;
+
+  protected SequentialMemory(ByteBuffer bytes) {
+    this.bytes = bytes;
+  }
+
+  protected abstract long load(long offset, int width);
+
+  protected abstract void store(long offset, int width, long value);
+
+  /** Returns the old value. The verb names the instruction. */
+  protected abstract long update(String verb, long offset, int width, LongUnaryOperator function);
+
+  /** Reads the bytes themselves, unseen by the machine. */
+  protected final long peek(long offset, int width) {
+    int index = Math.toIntExact(offset);
+    return width == Long.BYTES ? bytes.getLong(index) : bytes.getInt(index);
+  }
+
+  /** Writes them, likewise. */
+  protected final void poke(long offset, int width, long value) {
+    if (width == Long.BYTES) {
+      bytes.putLong(Math.toIntExact(offset), value);
+    } else {
+      bytes.putInt(Math.toIntExact(offset), (int) value);
+    }
+  }
+
+  @Override
+  public final long getLong(long offset) {
+    return load(offset, Long.BYTES);
+  }
+
+  @Override
+  public final long getLongAcquire(long offset) {
+    return getLongVolatile(offset);
+  }
+
+  @Override
+  public final long getLongVolatile(long offset) {
+    return getLong(aligned(offset, Long.BYTES));
+  }
+
+  @Override
+  public final void putLong(long offset, long value) {
+    store(offset, Long.BYTES, value);
+  }
+
+  @Override
+  public final void putLongRelease(long offset, long value) {
+    putLongVolatile(offset, value);
+  }
+
+  @Override
+  public final void putLongVolatile(long offset, long value) {
+    putLong(aligned(offset, Long.BYTES), value);
+  }
+
+  @Override
+  public final boolean compareAndSetLong(long offset, long expected, long value) {
+    return atomic("CAS", offset, Long.BYTES, old -> old == expected ? value : old) == expected;
+  }
+
+  @Override
+  public final long getAndAddLong(long offset, long delta) {
+    return atomic("add", offset, Long.BYTES, old -> old + delta);
+  }
+
+  @Override
+  public final long getAndSetLong(long offset, long value) {
+    return atomic("swap", offset, Long.BYTES, old -> value);
+  }
+
+  @Override
+  public final int getInt(long offset) {
+    return (int) load(offset, Integer.BYTES);
+  }
+
+  @Override
+  public final int getIntAcquire(long offset) {
+    return getIntVolatile(offset);
+  }
+
+  @Override
+  public final int getIntVolatile(long offset) {
+    return getInt(aligned(offset, Integer.BYTES));
+  }
+
+  @Override
+  public final void putInt(long offset, int value) {
+    store(offset, Integer.BYTES, value);
+  }
+
+  @Override
+  public final void putIntRelease(long offset, int value) {
+    putIntVolatile(offset, value);
+  }
+
+  @Override
+  public final void putIntVolatile(long offset, int value) {
+    putInt(aligned(offset, Integer.BYTES), value);
+  }
+
+  @Override
+  public final boolean compareAndSetInt(long offset, int expected, int value) {
+    return atomic("CAS", offset, Integer.BYTES, old -> old == expected ? value : old) == expected;
+  }
+
+  @Override
+  public final int getAndAddInt(long offset, int delta) {
+    return (int) atomic("add", offset, Integer.BYTES, old -> old + delta);
+  }
+
+  @Override
+  public final int getAndSetInt(long offset, int value) {
+    return (int) atomic("swap", offset, Integer.BYTES, old -> value);
+  }
+
+  private long atomic(String verb, long offset, int width, LongUnaryOperator function) {
+    return update(verb, aligned(offset, width), width, function);
+  }
+
+  private static long aligned(long offset, int width) {
+    if (offset % width != 0) {
+      throw new IllegalStateException("Offset " + offset + " is not a multiple of " + width + ".");
+    }
+    return offset;
+  }
+}
