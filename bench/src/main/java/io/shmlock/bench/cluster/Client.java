@@ -11,7 +11,7 @@ import org.apache.curator.retry.RetryForever;
  * A child JVM with one session and one lock. It obeys {@code lock}, {@code unlock} and {@code cycle
  * NANOS}.
  */
-public final class Client {
+final class Client {
   private Client() {}
 
   /**

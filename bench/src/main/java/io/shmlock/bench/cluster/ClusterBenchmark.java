@@ -3,7 +3,6 @@ package io.shmlock.bench.cluster;
 import io.shmlock.bench.measure.HostLoad;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
@@ -80,13 +79,13 @@ public final class ClusterBenchmark {
   private static double tabulate(Table table, List<Series<Rival, Double>> all) {
     Map<Rival, Double> medians = new EnumMap<>(Rival.class);
     for (Series<Rival, Double> series : all) {
-      double median = Statistics.median(series.results(), Double::doubleValue);
+      double median = series.median(Double::doubleValue);
       medians.put(series.rival(), median);
       table.addRow(
           series.rival().label(),
           median,
-          Statistics.min(series.results(), Double::doubleValue),
-          Statistics.max(series.results(), Double::doubleValue));
+          series.min(Double::doubleValue),
+          series.max(Double::doubleValue));
     }
     return Objects.requireNonNull(medians.get(Rival.OURS))
         / Objects.requireNonNull(medians.get(Rival.CURATORS));

@@ -1,5 +1,6 @@
 package io.shmlock.bench.contention;
 
+import io.shmlock.bench.measure.Compilers;
 import io.shmlock.bench.measure.KernelUsage;
 import io.shmlock.bench.measure.WaitHistogram;
 import io.shmlock.bench.subject.JavaLock;
@@ -7,6 +8,7 @@ import io.shmlock.bench.subject.NativeDriver;
 import io.shmlock.bench.subject.Replies;
 import io.shmlock.bench.subject.Subject;
 import io.shmlock.demo.process.ChildProcess;
+import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,7 +19,7 @@ import java.util.List;
  * The worker processes that share one lock. They stay alive and idle between rounds, so that JVMs
  * stay warm. Unless the lock admits several, every round ends with a check of the shared counter.
  */
-public final class Crew implements AutoCloseable {
+public final class Crew implements Closeable {
   /**
    * What one thread cost over a round.
    *
@@ -49,7 +51,7 @@ public final class Crew implements AutoCloseable {
   public static Crew start(Subject subject, int processes, int slots, NativeDriver driver)
       throws IOException, InterruptedException {
     List<String> jvmOptions = new ArrayList<>(subject.jvmOptions());
-    jvmOptions.addAll(Team.jvmOptions(Worker.class));
+    jvmOptions.addAll(Compilers.keepBatchesApart(Worker.class));
     Team.Launcher launcher =
         (scratch, board, index) -> {
           List<String> arguments =

@@ -55,17 +55,6 @@ final class Team implements AutoCloseable {
     }
   }
 
-  /**
-   * A worker's batch is called millions of times and so gets an ordinary compilation. Inlined into
-   * the round's endless loop, it would run as on-stack-replacement code and be thrown away when the
-   * round ends.
-   */
-  static List<String> jvmOptions(Class<?> worker) {
-    return List.of(
-        "-XX:CompileCommand=quiet",
-        "-XX:CompileCommand=dontinline," + worker.getName() + "::*Batch");
-  }
-
   /** Leaves all but the first so many workers idle from now on. */
   void employ(int processes) {
     employed = processes;

@@ -22,7 +22,7 @@ import java.nio.file.Path;
  * compiled 0    "compiled MILLISECONDS", spent in the JIT so far (Java only)
  * </pre>
  */
-public final class Worker {
+final class Worker {
   private static final int BATCH = 32;
 
   private final ParentLink parent;

@@ -1,6 +1,7 @@
 package io.shmlock.bench.contention;
 
 import io.shmlock.bench.BenchmarkException;
+import io.shmlock.bench.measure.Compilers;
 import io.shmlock.bench.measure.WaitHistogram;
 import io.shmlock.bench.subject.JavaLock;
 import io.shmlock.bench.workload.Variant;
@@ -31,7 +32,7 @@ public final class WorkloadCrew implements AutoCloseable {
                 ChildProcess.startJava(
                     "workload-" + index,
                     WorkloadWorker.class,
-                    Team.jvmOptions(WorkloadWorker.class),
+                    Compilers.keepBatchesApart(WorkloadWorker.class),
                     List.of(board.toString(), Integer.toString(index)))));
   }
 

@@ -18,7 +18,7 @@ import java.nio.file.Path;
  * close                       "closed"
  * </pre>
  */
-public final class WorkloadWorker {
+final class WorkloadWorker {
   private static final int BATCH = 16;
 
   private final Workload workload;

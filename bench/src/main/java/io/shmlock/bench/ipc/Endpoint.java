@@ -7,7 +7,6 @@ import io.shmlock.shm.ShmFile;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Locale;
 import org.agrona.concurrent.ringbuffer.ManyToOneRingBuffer;
 import org.agrona.concurrent.ringbuffer.OneToOneRingBuffer;
@@ -25,13 +24,7 @@ import org.agrona.concurrent.ringbuffer.OneToOneRingBuffer;
  *
  * <p>To each it says {@code started}, and then {@code done SENT RECEIVED BYTES NANOS P50 P99}.
  */
-public final class Endpoint {
-  /** Batches get an ordinary compilation, which outlasts the round, if they are not inlined. */
-  static final List<String> JVM_OPTIONS =
-      List.of(
-          "-XX:CompileCommand=quiet",
-          "-XX:CompileCommand=dontinline," + Endpoint.class.getName() + "::*Batch");
-
+final class Endpoint {
   private static final int TRIPS_PER_BATCH = 32;
 
   /** Large enough that the reading of the clock after each does not count. */

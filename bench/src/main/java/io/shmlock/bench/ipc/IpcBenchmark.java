@@ -3,12 +3,12 @@ package io.shmlock.bench.ipc;
 import io.shmlock.bench.ipc.IpcSettings.Case;
 import io.shmlock.bench.ipc.Pair.Result;
 import io.shmlock.bench.measure.HostLoad;
+import io.shmlock.bench.measure.Rivals;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
 import io.shmlock.bench.report.Report;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -54,23 +54,19 @@ public final class IpcBenchmark {
   private static Map<Transport, List<Result>> measure(
       List<Transport> transports, IpcSettings settings, Exercise exercise)
       throws IOException, InterruptedException {
-    List<Pair> pairs = new ArrayList<>();
-    try {
+    try (Rivals<Pair> pairs = new Rivals<>()) {
       for (Transport transport : transports) {
         pairs.add(Pair.start(transport, settings.capacity()));
       }
       Duration length = settings.roundLength();
-      Rotation.measure(pairs, WARM_UP_ROUNDS, pair -> exercise.run(pair, length.dividedBy(2)));
+      Rotation.measure(
+          pairs.all(), WARM_UP_ROUNDS, pair -> exercise.run(pair, length.dividedBy(2)));
       Map<Transport, List<Result>> results = new EnumMap<>(Transport.class);
       for (Series<Pair, Result> series :
-          Rotation.measure(pairs, settings.rounds(), pair -> exercise.run(pair, length))) {
+          Rotation.measure(pairs.all(), settings.rounds(), pair -> exercise.run(pair, length))) {
         results.put(series.rival().transport(), series.results());
       }
       return results;
-    } finally {
-      for (Pair pair : pairs) {
-        pair.close();
-      }
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.shmlock.bench.ipc;
 
 import io.shmlock.bench.BenchmarkException;
+import io.shmlock.bench.measure.Compilers;
 import io.shmlock.bench.subject.Replies;
 import io.shmlock.demo.process.ChildProcess;
 import io.shmlock.demo.process.Scratch;
@@ -70,7 +71,7 @@ final class Pair implements Closeable {
   }
 
   private void startEndpoint(Side side, int capacity) throws IOException, InterruptedException {
-    List<String> options = new ArrayList<>(Endpoint.JVM_OPTIONS);
+    List<String> options = new ArrayList<>(Compilers.keepBatchesApart(Endpoint.class));
     if (!transport.isOurs()) {
       options.addAll(AgronaLink.JVM_OPTIONS);
     }

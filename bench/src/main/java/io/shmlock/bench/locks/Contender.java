@@ -10,7 +10,7 @@ import java.nio.file.Path;
  * SUBJECT LOCKFILE}, it says {@code asking}, and then {@code holding NANOS} with the monotonic time
  * at which it got the lock.
  */
-public final class Contender {
+final class Contender {
   private Contender() {}
 
   public static void main(String[] args) throws IOException, InterruptedException {

@@ -1,13 +1,13 @@
 package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rivals;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.subject.NativeDriver;
 import io.shmlock.bench.subject.Subject;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
@@ -47,19 +47,14 @@ final class ContentionExperiment {
     // A lone process meets no contention, so more work would only dilute its figure.
     List<Integer> amounts =
         processes == 1 ? List.of(Collections.min(settings.workNanos())) : settings.workNanos();
-    List<Crew> crews = new ArrayList<>();
-    try {
+    try (Rivals<Crew> crews = new Rivals<>()) {
       for (Subject subject : subjects) {
         if (processes <= subject.mostProcesses()) {
           crews.add(Crew.start(subject, processes, driver));
         }
       }
       for (int workNanos : amounts) {
-        measureLoad(crews, new Load(processes, workNanos));
-      }
-    } finally {
-      for (Crew crew : crews) {
-        crew.close();
+        measureLoad(crews.all(), new Load(processes, workNanos));
       }
     }
   }

@@ -3,7 +3,6 @@ package io.shmlock.bench.locks;
 import io.shmlock.bench.contention.Crew;
 import io.shmlock.bench.contention.Round;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.measure.WaitHistogram;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
@@ -12,6 +11,7 @@ import io.shmlock.bench.report.Unit;
 import io.shmlock.bench.subject.Peer;
 import io.shmlock.bench.subject.Subject;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /** Turns the rounds of the contention experiment into rows and verdicts. */
 final class ContentionResults {
@@ -54,20 +54,20 @@ final class ContentionResults {
   void addThroughput(Load load, List<Series<Crew, Round>> all) {
     for (Series<Crew, Round> series : all) {
       Subject subject = series.rival().subject();
-      List<Round> rounds = series.results();
-      double median = Statistics.median(rounds, ContentionResults::rate);
+
+      double median = medianRate(series);
       double fairness =
-          Statistics.min(rounds, round -> round.timeline().worstFairness(Targets.FAIRNESS_WINDOW));
+          series.min(round -> round.timeline().worstFairness(Targets.FAIRNESS_WINDOW));
       throughput.addRow(
           load.processes(),
           load.workNanos(),
           subject.label(),
           median,
-          Statistics.min(rounds, ContentionResults::rate),
-          Statistics.max(rounds, ContentionResults::rate),
-          median / medianRate(Peer.ROBUST, all),
+          series.min(ContentionResults::rate),
+          series.max(ContentionResults::rate),
+          median / figureOf(Peer.ROBUST, all, ContentionResults::medianRate),
           load.processes() == 1 ? Double.NaN : fairness,
-          Statistics.median(rounds, Round::busyCores));
+          series.median(Round::busyCores));
       if (median == 0) {
         report.note(
             subject.label()
@@ -82,7 +82,7 @@ final class ContentionResults {
                     report.judge(
                         ours.label(),
                         load.describe() + ": throughput to " + comparison.peer().label(),
-                        median / medianRate(comparison.peer(), all),
+                        median / figureOf(comparison.peer(), all, ContentionResults::medianRate),
                         comparison.target()));
         Targets.fairness(ours.algorithm(), load)
             .ifPresent(
@@ -110,26 +110,29 @@ final class ContentionResults {
                     report.judge(
                         ours.label(),
                         load.describe() + ": p99.9 wait to " + Peer.ROBUST.label(),
-                        total.percentileNanos(99.9) / robustTailNanos(all),
+                        total.percentileNanos(99.9)
+                            / figureOf(Peer.ROBUST, all, ContentionResults::tailNanos),
                         target));
       }
     }
   }
 
-  private static double robustTailNanos(List<Series<Crew, WaitHistogram>> all) {
+  /** Returns NaN if the peer did not run. */
+  private static <R> double figureOf(
+      Peer peer, List<Series<Crew, R>> all, ToDoubleFunction<Series<Crew, R>> figure) {
     return all.stream()
-        .filter(series -> series.rival().subject().equals(Peer.ROBUST))
-        .mapToDouble(series -> WaitHistogram.sum(series.results()).percentileNanos(99.9))
+        .filter(series -> series.rival().subject().equals(peer))
+        .mapToDouble(figure)
         .findFirst()
         .orElse(Double.NaN);
   }
 
-  private static double medianRate(Peer peer, List<Series<Crew, Round>> all) {
-    return all.stream()
-        .filter(series -> series.rival().subject().equals(peer))
-        .mapToDouble(series -> Statistics.median(series.results(), ContentionResults::rate))
-        .findFirst()
-        .orElse(Double.NaN);
+  private static double tailNanos(Series<Crew, WaitHistogram> series) {
+    return (double) WaitHistogram.sum(series.results()).percentileNanos(99.9);
+  }
+
+  private static double medianRate(Series<Crew, Round> series) {
+    return series.median(ContentionResults::rate);
   }
 
   private static double rate(Round round) {

@@ -1,9 +1,9 @@
 package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rivals;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
@@ -11,7 +11,6 @@ import io.shmlock.bench.report.Unit;
 import io.shmlock.bench.subject.NativeDriver;
 import io.shmlock.bench.subject.Subject;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -50,22 +49,17 @@ final class PrimitivesExperiment {
 
   private void measure(Targets.Match match, NativeDriver driver)
       throws IOException, InterruptedException {
-    List<Crew> crews = new ArrayList<>();
-    try {
+    try (Rivals<Crew> crews = new Rivals<>()) {
       for (Subject subject : driver.runnable(List.of(match.ours(), match.peer()), report::note)) {
         crews.add(Crew.start(subject, match.load().processes(), driver));
       }
-      WarmUp.run(crews, match.load(), settings, (crew, length) -> crew.run(0, length));
+      WarmUp.run(crews.all(), match.load(), settings, (crew, length) -> crew.run(0, length));
       List<Series<Crew, Double>> all =
           Rotation.measure(
-              crews,
+              crews.all(),
               settings.rounds(),
               crew -> crew.run(0, settings.roundLength()).timeline().operationsPerSecond());
       record(match, all);
-    } finally {
-      for (Crew crew : crews) {
-        crew.close();
-      }
     }
   }
 
@@ -82,8 +76,8 @@ final class PrimitivesExperiment {
           match.load().processes(),
           subject.label(),
           median(series),
-          Statistics.min(series.results(), Double::doubleValue),
-          Statistics.max(series.results(), Double::doubleValue),
+          series.min(Double::doubleValue),
+          series.max(Double::doubleValue),
           median(series) / peerRate,
           subject.isNative() ? Double.NaN : bytes);
     }
@@ -99,6 +93,6 @@ final class PrimitivesExperiment {
   }
 
   private static double median(Series<Crew, Double> series) {
-    return Statistics.median(series.results(), Double::doubleValue);
+    return series.median(Double::doubleValue);
   }
 }

@@ -2,7 +2,6 @@ package io.shmlock.bench.locks;
 
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
@@ -47,20 +46,20 @@ final class RecoveryExperiment {
     double fileLockNanos =
         all.stream()
             .filter(series -> series.rival().equals(Peer.FILE_LOCK))
-            .mapToDouble(series -> Statistics.median(series.results(), Double::doubleValue))
+            .mapToDouble(series -> series.median(Double::doubleValue))
             .findFirst()
             .orElse(Double.NaN);
 
     for (Series<Subject, Double> series : all) {
       String label = series.rival().label();
-      double medianNanos = Statistics.median(series.results(), Double::doubleValue);
+      double medianNanos = series.median(Double::doubleValue);
       double speedUp = fileLockNanos / medianNanos;
       table.addRow(
           label,
           heap,
           medianNanos,
-          Statistics.min(series.results(), Double::doubleValue),
-          Statistics.max(series.results(), Double::doubleValue),
+          series.min(Double::doubleValue),
+          series.max(Double::doubleValue),
           speedUp);
       if (series.rival() instanceof Subject.Ours && heap == Targets.RECOVERY_HEAP_MEBIBYTES) {
         report.judge(

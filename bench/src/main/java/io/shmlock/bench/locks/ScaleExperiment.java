@@ -2,7 +2,6 @@ package io.shmlock.bench.locks;
 
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
@@ -40,8 +39,8 @@ final class ScaleExperiment {
       List<Series<LockFile, Opening>> all =
           Rotation.measure(
               List.of(few, many), settings.rounds() * OPENINGS_PER_ROUND, ScaleExperiment::openOne);
-      double fewNanos = Statistics.median(all.get(0).results(), Opening::firstNanos);
-      double manyNanos = Statistics.median(all.get(1).results(), Opening::firstNanos);
+      double fewNanos = all.get(0).median(Opening::firstNanos);
+      double manyNanos = all.get(1).median(Opening::firstNanos);
       double manyBytes = bytesPerLock(many);
 
       Table table =
@@ -53,15 +52,8 @@ final class ScaleExperiment {
               new Column("openNanos", "Median time to open one", Unit.NANOS),
               new Column("reopenNanos", "And again", Unit.NANOS));
       table.addRow(
-          few.locks(),
-          bytesPerLock(few),
-          fewNanos,
-          Statistics.median(all.get(0).results(), Opening::againNanos));
-      table.addRow(
-          many.locks(),
-          manyBytes,
-          manyNanos,
-          Statistics.median(all.get(1).results(), Opening::againNanos));
+          few.locks(), bytesPerLock(few), fewNanos, all.get(0).median(Opening::againNanos));
+      table.addRow(many.locks(), manyBytes, manyNanos, all.get(1).median(Opening::againNanos));
       if (many.locks() == Targets.MANY_LOCKS) {
         String label = Algorithm.ADAPTIVE.name();
         report.judge(label, "100,000 locks: space for each", manyBytes, Targets.BYTES_PER_LOCK);

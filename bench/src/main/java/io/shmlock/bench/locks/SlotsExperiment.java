@@ -1,9 +1,9 @@
 package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Rivals;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
-import io.shmlock.bench.measure.Statistics;
 import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
@@ -13,7 +13,6 @@ import io.shmlock.bench.subject.NativeDriver;
 import io.shmlock.bench.subject.Subject;
 import io.shmlock.locks.Algorithm;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -26,25 +25,21 @@ final class SlotsExperiment {
 
   static void run(Settings settings, Report report, Consumer<String> progress)
       throws IOException, InterruptedException {
-    List<Crew> crews = new ArrayList<>();
-    try (NativeDriver driver = new NativeDriver()) {
+    try (NativeDriver driver = new NativeDriver();
+        Rivals<Crew> crews = new Rivals<>()) {
       progress.accept("1,024 slots against 64");
       for (Algorithm algorithm : settings.algorithms()) {
         for (int slots : SLOTS) {
           crews.add(Crew.start(new Subject.Ours(algorithm), 1, slots, driver));
         }
       }
-      WarmUp.run(crews, new Load(1, 0), settings, (crew, length) -> crew.run(0, length));
+      WarmUp.run(crews.all(), new Load(1, 0), settings, (crew, length) -> crew.run(0, length));
       record(
           report,
           Rotation.measure(
-              crews,
+              crews.all(),
               settings.rounds(),
               crew -> 1e9 / crew.run(0, settings.roundLength()).timeline().operationsPerSecond()));
-    } finally {
-      for (Crew crew : crews) {
-        crew.close();
-      }
     }
   }
 
@@ -59,8 +54,8 @@ final class SlotsExperiment {
             new Column("medianNanos", "Median time", Unit.NANOS));
     for (int first = 0; first < all.size(); first += SLOTS.size()) {
       String label = all.get(first).rival().subject().label();
-      double fewNanos = Statistics.median(all.get(first).results(), Double::doubleValue);
-      double manyNanos = Statistics.median(all.get(first + 1).results(), Double::doubleValue);
+      double fewNanos = all.get(first).median(Double::doubleValue);
+      double manyNanos = all.get(first + 1).median(Double::doubleValue);
       table.addRow(label, SLOTS.get(0), fewNanos);
       table.addRow(label, SLOTS.get(1), manyNanos);
       report.judge(

@@ -40,8 +40,8 @@ public final class Targets {
   /** The same cost, give or take the difference between two JVMs. */
   static final Target SLOTS_SLOWDOWN = Target.atMost(1.1, TIMES);
 
-  private static final Set<String> FIRST_COME_FIRST_SERVED =
-      Set.of("TICKET", "TICKET_BACKOFF", "ANDERSON", "MCS");
+  private static final Set<Algorithm> FIRST_COME_FIRST_SERVED =
+      Set.of(Algorithm.TICKET, Algorithm.TICKET_BACKOFF, Algorithm.ANDERSON, Algorithm.MCS);
 
   private static final Load ALONE = new Load(1, 0);
   private static final Load TWO = new Load(2, 0);
@@ -116,7 +116,7 @@ public final class Targets {
   }
 
   private static boolean servesInOrder(Algorithm algorithm) {
-    return FIRST_COME_FIRST_SERVED.contains(algorithm.name());
+    return FIRST_COME_FIRST_SERVED.contains(algorithm);
   }
 
   private static Optional<Comparison> against(Peer peer, double ratio) {

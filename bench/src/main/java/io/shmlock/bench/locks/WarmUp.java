@@ -1,6 +1,7 @@
 package io.shmlock.bench.locks;
 
 import io.shmlock.bench.contention.Crew;
+import io.shmlock.bench.measure.Compilers;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
@@ -28,8 +29,8 @@ final class WarmUp {
 
   static void run(List<Crew> crews, Load load, Settings settings, Exercise exercise)
       throws IOException, InterruptedException {
-    // With more JVMs than cores their compilers take turns, and need longer.
-    int turns = Math.max(1, load.processes() / Runtime.getRuntime().availableProcessors());
+
+    int turns = Compilers.turns(load.processes());
     Duration length =
         Collections.min(List.of(ROUND_LENGTH, settings.roundLength())).multipliedBy(turns);
     for (Crew crew : crews) {

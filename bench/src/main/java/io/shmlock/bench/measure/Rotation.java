@@ -3,6 +3,7 @@ package io.shmlock.bench.measure;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /**
  * Measures rivals in turn, round by round, so that a drift in the host's speed falls on all of them
@@ -15,7 +16,19 @@ public final class Rotation {
   }
 
   /** Every measurement of one rival. */
-  public record Series<T, R>(T rival, List<R> results) {}
+  public record Series<T, R>(T rival, List<R> results) {
+    public double median(ToDoubleFunction<R> figure) {
+      return Statistics.median(results, figure);
+    }
+
+    public double min(ToDoubleFunction<R> figure) {
+      return Statistics.min(results, figure);
+    }
+
+    public double max(ToDoubleFunction<R> figure) {
+      return Statistics.max(results, figure);
+    }
+  }
 
   private Rotation() {}
 

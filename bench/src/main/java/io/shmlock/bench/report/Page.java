@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * A report as one HTML file that loads nothing. All text passes through {@link #escape}. The tables
@@ -33,48 +34,32 @@ public final class Page {
 
   /** Adds a section that shows a table, if the report has it. */
   public Page table(String name, String key) {
-    report
-        .table(key)
-        .ifPresent(
-            table -> {
-              heading(name, table);
-              rows(table, table.records());
-            });
-    return this;
+    return section(name, key, table -> rows(table, table.records()));
   }
 
   /** Adds a section with charts of a table, and its figures folded away below them. */
   public Page charts(String name, String key, Chart... charts) {
-    report
-        .table(key)
-        .ifPresent(
-            table -> {
-              heading(name, table);
-              drawings(table, table.records(), charts);
-            });
-    return this;
+    return section(name, key, table -> drawings(table, table.records(), charts));
   }
 
   /** The same, with a part for each value of one column. */
   public Page chartsForEach(String name, String key, String columnKey, Chart... charts) {
-    report
-        .table(key)
-        .ifPresent(
-            table -> {
-              heading(name, table);
-              Map<String, List<Map<String, Object>>> parts = new LinkedHashMap<>();
-              for (Map<String, Object> row : table.records()) {
-                parts
-                    .computeIfAbsent(Chart.text(table, row, columnKey), value -> new ArrayList<>())
-                    .add(row);
-              }
-              parts.forEach(
-                  (value, rows) -> {
-                    body.append(element("h3", table.column(columnKey).heading() + ": " + value));
-                    drawings(table, rows, charts);
-                  });
-            });
-    return this;
+    return section(
+        name,
+        key,
+        table -> {
+          Map<String, List<Map<String, Object>>> parts = new LinkedHashMap<>();
+          for (Map<String, Object> row : table.records()) {
+            parts
+                .computeIfAbsent(Chart.text(table, row, columnKey), value -> new ArrayList<>())
+                .add(row);
+          }
+          parts.forEach(
+              (value, rows) -> {
+                body.append(element("h3", table.column(columnKey).heading() + ": " + value));
+                drawings(table, rows, charts);
+              });
+        });
   }
 
   public String toHtml() throws IOException {
@@ -115,6 +100,17 @@ public final class Page {
             method,
             resource(CHART_LIBRARY),
             resource("page.js"));
+  }
+
+  private Page section(String name, String key, Consumer<Table> content) {
+    report
+        .table(key)
+        .ifPresent(
+            table -> {
+              heading(name, table);
+              content.accept(table);
+            });
+    return this;
   }
 
   private void heading(String name, Table table) {

@@ -15,12 +15,10 @@ import io.shmlock.bench.report.Report;
 import io.shmlock.bench.report.Table;
 import io.shmlock.bench.report.Table.Column;
 import io.shmlock.bench.report.Target;
-import io.shmlock.bench.subject.JavaLock;
 import io.shmlock.bench.subject.Peer;
 import io.shmlock.bench.workload.Variant;
 import io.shmlock.locks.Algorithm;
 import java.util.List;
-import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
@@ -40,12 +38,12 @@ final class Claims {
   private static final String CRAY = "Grammatikakis";
   private static final Target BETTER = Target.atLeast(1.05, NUMBER);
 
-  private final Report report;
+  private final Figures figures;
   private final Plan plan;
   private final Table table;
 
   private Claims(Report report, Plan plan) {
-    this.report = report;
+    figures = new Figures(report);
     this.plan = plan;
     table =
         report.addTable(
@@ -74,21 +72,21 @@ final class Claims {
         DAVE,
         "The shared array lock's latency is 13% lower than Anderson's",
         "real, 1 process: time of SHARED_ARRAY over ANDERSON",
-        latency(SHARED_ARRAY) / latency(ANDERSON),
+        figures.latency(SHARED_ARRAY) / figures.latency(ANDERSON),
         Target.atMost(0.87, NUMBER));
     add(
         DAVE,
         "No lock has a lower latency than test-and-set",
         "real, 1 process: time of TAS over the best of the paper's other locks",
-        latency(TAS) / least(this::latency, TTAS, TAS_BACKOFF, ANDERSON, SHARED_ARRAY),
+        figures.latency(TAS) / least(figures::latency, TTAS, TAS_BACKOFF, ANDERSON, SHARED_ARRAY),
         Target.under(1.05, NUMBER));
     add(
         CRAY,
         "With two processors, test-and-set is the best choice",
         "real, 2 processes, empty: time of TAS over the best of TICKET, ANDERSON and MCS",
         1
-            / rate(TAS.name(), Section.EMPTY, 2)
-            / least(each -> 1 / rate(each.name(), Section.EMPTY, 2), TICKET, ANDERSON, MCS),
+            / figures.rate(TAS.name(), Section.EMPTY, 2)
+            / least(each -> 1 / figures.rate(each.name(), Section.EMPTY, 2), TICKET, ANDERSON, MCS),
         Target.under(1, NUMBER));
   }
 
@@ -97,31 +95,31 @@ final class Claims {
         DAVE,
         "Under high contention Anderson's lock beats the test-and-set locks",
         "simulated, 16: time of the best of TAS, TTAS and TAS_BACKOFF over ANDERSON",
-        least(each -> time(each, 16), TAS, TTAS, TAS_BACKOFF) / time(ANDERSON, 16),
+        least(each -> figures.time(each, 16), TAS, TTAS, TAS_BACKOFF) / figures.time(ANDERSON, 16),
         BETTER);
     add(
         DAVE,
         "Test-and-set with backoff scales well",
         "simulated: time of TAS_BACKOFF with 16 over that with 2",
-        time(TAS_BACKOFF, 16) / time(TAS_BACKOFF, 2),
+        figures.time(TAS_BACKOFF, 16) / figures.time(TAS_BACKOFF, 2),
         Target.atMost(2, NUMBER));
     add(
         DAVE,
         "The shared array lock scales about as well as Anderson's",
         "simulated, 16: time of SHARED_ARRAY over ANDERSON",
-        time(SHARED_ARRAY, 16) / time(ANDERSON, 16),
+        figures.time(SHARED_ARRAY, 16) / figures.time(ANDERSON, 16),
         Target.atMost(1.25, NUMBER));
     add(
         DAVE,
         "The shared array lock needs more bus transactions than Anderson's",
         "simulated, 16: traffic of SHARED_ARRAY over ANDERSON",
-        traffic(SHARED_ARRAY, 16) / traffic(ANDERSON, 16),
+        figures.traffic(SHARED_ARRAY, 16) / figures.traffic(ANDERSON, 16),
         BETTER);
     add(
         DAVE,
         "Anderson's lock needs two transactions for each critical section",
         "simulated, 16: traffic of ANDERSON",
-        traffic(ANDERSON, 16),
+        figures.traffic(ANDERSON, 16),
         Target.atMost(2, NUMBER));
   }
 
@@ -135,7 +133,7 @@ final class Claims {
         "With a 190 microsecond section the shared array lock is a little ahead of Anderson's at every level of contention",
         "real: least throughput of SHARED_ARRAY over ANDERSON",
         plan.processes().stream()
-            .mapToDouble(count -> lead(SHARED_ARRAY, ANDERSON, Section.TIMED, count))
+            .mapToDouble(count -> figures.lead(SHARED_ARRAY, ANDERSON, Section.TIMED, count))
             .min()
             .orElseThrow(),
         Target.atLeast(1, NUMBER));
@@ -143,27 +141,27 @@ final class Claims {
         DAVE,
         "Test-and-test-and-set pays off with long critical sections",
         crowd + "190 microseconds: throughput of TTAS over TAS",
-        lead(TTAS, TAS, Section.TIMED, most),
+        figures.lead(TTAS, TAS, Section.TIMED, most),
         BETTER);
     add(
         CRAY,
         "Proportional backoff harms the ticket lock, most of all with long sections",
         crowd + "a million operations: throughput of TICKET over TICKET_BACKOFF",
-        lead(TICKET, TICKET_BACKOFF, Section.COUNTED, most),
+        figures.lead(TICKET, TICKET_BACKOFF, Section.COUNTED, most),
         BETTER);
     add(
         DAVE,
         "A preempted waiter holds up a spinning queue lock",
         crowd + "empty: throughput of ck-anderson over robust",
         ifCrowded
-            * rate(Peer.CK_ANDERSON.label(), Section.EMPTY, most)
-            / rate(Peer.ROBUST.label(), Section.EMPTY, most),
+            * figures.rate(Peer.CK_ANDERSON.label(), Section.EMPTY, most)
+            / figures.rate(Peer.ROBUST.label(), Section.EMPTY, most),
         Target.atMost(0.1, NUMBER));
     add(
         DAVE,
         "The shared array lock bears preemption better than Anderson's",
         crowd + "empty: throughput of SHARED_ARRAY over ANDERSON",
-        ifCrowded * lead(SHARED_ARRAY, ANDERSON, Section.EMPTY, most),
+        ifCrowded * figures.lead(SHARED_ARRAY, ANDERSON, Section.EMPTY, most),
         BETTER);
   }
 
@@ -174,30 +172,31 @@ final class Claims {
     for (Algorithm algorithm : List.of(ANDERSON, MCS)) {
       addGrowth(algorithm, "stays constant", Target.atMost(1.5, NUMBER));
     }
-    double slowerQueue = Math.max(time(ANDERSON, 64), time(MCS, 64));
+    double slowerQueue = Math.max(figures.time(ANDERSON, 64), figures.time(MCS, 64));
     add(
         CRAY,
         "Anderson's and the MCS lock are far ahead of any test-and-set or ticket lock",
         "simulated, 64: time of the best of those over the slower of ANDERSON and MCS",
-        least(each -> time(each, 64), TAS, TTAS, TAS_BACKOFF, TICKET, TICKET_BACKOFF) / slowerQueue,
+        least(each -> figures.time(each, 64), TAS, TTAS, TAS_BACKOFF, TICKET, TICKET_BACKOFF)
+            / slowerQueue,
         Target.atLeast(2, NUMBER));
     add(
         CRAY,
         "Their lead over plain test-and-set is of orders of magnitude",
         "simulated, 64: time of TAS over the slower of ANDERSON and MCS",
-        time(TAS, 64) / slowerQueue,
+        figures.time(TAS, 64) / slowerQueue,
         Target.atLeast(100, NUMBER));
     add(
         CRAY,
         "Exponential backoff improves test-and-set only slightly",
         "simulated, 64: time of TAS over TAS_BACKOFF",
-        time(TAS, 64) / time(TAS_BACKOFF, 64),
+        figures.time(TAS, 64) / figures.time(TAS_BACKOFF, 64),
         Target.atMost(1.5, NUMBER));
     add(
         "Herlihy",
         "Test-and-test-and-set beats test-and-set",
         "simulated, 64: time of TAS over TTAS",
-        time(TAS, 64) / time(TTAS, 64),
+        figures.time(TAS, 64) / figures.time(TTAS, 64),
         BETTER);
   }
 
@@ -206,19 +205,19 @@ final class Claims {
         CRAY,
         "A counting network relieves the bottleneck of one counter",
         "simulated, 256: time of fetch-add over counting-network",
-        counterTime(Variant.FETCH_ADD) / counterTime(Variant.NETWORK),
+        figures.counterTime(Variant.FETCH_ADD) / figures.counterTime(Variant.NETWORK),
         BETTER);
     add(
         "Herlihy",
         "Padding cures false sharing",
         "real, 2 processes: throughput of padded over unpadded flags",
-        rate(Variant.PADDED, 2) / rate(Variant.UNPADDED, 2),
+        figures.rate(Variant.PADDED, 2) / figures.rate(Variant.UNPADDED, 2),
         BETTER);
     add(
         "Sestoft",
         "Work-stealing deques scale better than one shared queue",
         "real: gain from 1 process to 2, of work-stealing over shared-queue",
-        gain(Variant.STEALING) / gain(Variant.SHARED_QUEUE),
+        figures.gain(Variant.STEALING) / figures.gain(Variant.SHARED_QUEUE),
         BETTER);
   }
 
@@ -227,7 +226,7 @@ final class Claims {
         CRAY,
         "The traffic of " + algorithm + " for each acquisition " + behaviour,
         "simulated: traffic with 256 over that with 8",
-        traffic(algorithm, 256) / traffic(algorithm, 8),
+        figures.traffic(algorithm, 256) / figures.traffic(algorithm, 8),
         target);
   }
 
@@ -244,50 +243,5 @@ final class Claims {
 
   private static double least(ToDoubleFunction<Algorithm> figure, Algorithm... algorithms) {
     return Stream.of(algorithms).mapToDouble(figure).min().orElseThrow();
-  }
-
-  private double latency(Algorithm algorithm) {
-    return report.figure(
-        "slots",
-        "medianNanos",
-        Map.of("subject", algorithm.name(), "slots", JavaLock.DEFAULT_SLOTS));
-  }
-
-  private double lead(Algorithm first, Algorithm second, Section section, int processes) {
-    return rate(first.name(), section, processes) / rate(second.name(), section, processes);
-  }
-
-  private double rate(String subject, Section section, int processes) {
-    return report.figure(
-        "locks",
-        "medianPerSecond",
-        Map.of("section", section.label(), "subject", subject, "processes", processes));
-  }
-
-  private double rate(Variant variant, int processes) {
-    return report.figure(
-        "workloads",
-        "medianPerSecond",
-        Map.of("workload", variant.workload(), "subject", variant.label(), "processes", processes));
-  }
-
-  private double gain(Variant variant) {
-    return rate(variant, 2) / rate(variant, 1);
-  }
-
-  private double time(Algorithm algorithm, int processors) {
-    return simulated("simulated", "simulatedNanos", algorithm.name(), processors);
-  }
-
-  private double traffic(Algorithm algorithm, int processors) {
-    return simulated("simulated", "transactions", algorithm.name(), processors);
-  }
-
-  private double counterTime(Variant counter) {
-    return simulated("simulatedCounters", "simulatedNanos", counter.label(), 256);
-  }
-
-  private double simulated(String tableKey, String column, String subject, int processors) {
-    return report.figure(tableKey, column, Map.of("subject", subject, "processors", processors));
   }
 }

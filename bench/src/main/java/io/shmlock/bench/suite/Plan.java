@@ -42,11 +42,6 @@ public record Plan(
     return Collections.max(processes);
   }
 
-  /** Returns how many of that many processes share each core, and so stretch a warm-up. */
-  static long turns(int processes) {
-    return Math.max(1, processes / Runtime.getRuntime().availableProcessors());
-  }
-
   /** Returns one and two processes, and then those multiples of the cores. */
   private static List<Integer> timesCores(Integer... multiples) {
     int cores = Runtime.getRuntime().availableProcessors();

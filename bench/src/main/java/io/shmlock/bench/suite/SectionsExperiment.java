@@ -2,6 +2,7 @@ package io.shmlock.bench.suite;
 
 import io.shmlock.bench.contention.Crew;
 import io.shmlock.bench.contention.Sample;
+import io.shmlock.bench.measure.Compilers;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
 import io.shmlock.bench.report.Progress;
@@ -83,7 +84,7 @@ final class SectionsExperiment {
     if (crew.subject().isNative()) {
       return;
     }
-    Duration length = WARM_UP_EACH.multipliedBy(Plan.turns(processes) * plan.rounds());
+    Duration length = WARM_UP_EACH.multipliedBy((long) Compilers.turns(processes) * plan.rounds());
     for (int round = 0; round < WARM_UP_ROUNDS; round++) {
       crew.sample(1, length.dividedBy(2)); // So that the loop of work is compiled too.
       crew.run(0, length);

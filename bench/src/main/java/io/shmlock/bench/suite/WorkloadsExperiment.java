@@ -2,6 +2,7 @@ package io.shmlock.bench.suite;
 
 import io.shmlock.bench.contention.Sample;
 import io.shmlock.bench.contention.WorkloadCrew;
+import io.shmlock.bench.measure.Compilers;
 import io.shmlock.bench.measure.Rotation;
 import io.shmlock.bench.measure.Rotation.Series;
 import io.shmlock.bench.report.Progress;
@@ -48,7 +49,7 @@ final class WorkloadsExperiment {
       Consumer<Variant> begin =
           variant -> progress.show((double) done.getAndIncrement() / total, variant.toString());
       Duration warmUp =
-          plan.roundLength().multipliedBy(Plan.turns(plan.mostProcesses())).dividedBy(2);
+          plan.roundLength().multipliedBy(Compilers.turns(plan.mostProcesses())).dividedBy(2);
       for (Variant variant : Variant.ALL) {
         begin.accept(variant);
         crew.sample(variant, plan.mostProcesses(), warmUp);

@@ -1,0 +1,26 @@
+package io.shmlock.bench.measure;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Rivals that are started one by one, and closed together however far the starting got. */
+public final class Rivals<T extends Closeable> implements Closeable {
+  private final List<T> started = new ArrayList<>();
+
+  public void add(T rival) {
+    started.add(rival);
+  }
+
+  public List<T> all() {
+    return List.copyOf(started);
+  }
+
+  @Override
+  public void close() throws IOException {
+    for (T rival : started) {
+      rival.close();
+    }
+  }
+}
