@@ -73,7 +73,11 @@ class PipeSimulationTest {
                     send(deliveries, pipe, 101, 2);
                     deliveries.excuse(self);
                     pipe.poll()
-                        .now((message, again) -> pipe.offerInPlace().now(space -> self.kill()));
+                        .now(
+                            (message, again) -> {
+                              pipe.offerInPlace().now(space -> self.kill());
+                              self.kill(); // The queue was full, so the writer did not run.
+                            });
                   });
               SimProcess successor = world.process("successor");
               successor.startAfter(
