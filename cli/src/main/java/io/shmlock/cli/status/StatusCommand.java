@@ -99,7 +99,7 @@ public final class StatusCommand implements Callable<Integer> {
     for (long shown = 1; ; shown++) {
       long nowNanos = System.nanoTime();
       String frame = view.next(StatusReader.read(file), nowNanos);
-      print(terminal ? Screen.redraw(frame, Screen.rows()) : frame + "\n");
+      print(terminal ? Screen.current().redraw(frame) : frame + "\n");
       boolean readerGone = command.commandLine().getOut().checkError(); // Flushes too.
       if (readerGone || (frames != null && shown == frames)) {
         return;

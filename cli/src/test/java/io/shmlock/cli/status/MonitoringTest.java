@@ -51,9 +51,12 @@ class MonitoringTest {
   }
 
   @Test
-  void aTallFrameIsCutToTheTerminal() {
-    assertThat(Screen.redraw("one\ntwo\nthree\nfour\n", 4).replaceAll("\033\\[[?\\d]*\\w", ""))
-        .isEqualTo("one\ntwo\n... 2 more lines\n");
+  void aLargeFrameIsCutToTheTerminal() {
+    assertThat(
+            new Screen(4, 16)
+                .redraw("one\ncount 123,456,789\nthree\nfour\n")
+                .replaceAll("\033\\[[?\\d]*\\w", ""))
+        .isEqualTo("one\ncount 123,456,7>\n... 2 more lines\n");
   }
 
   @Test
