@@ -34,6 +34,9 @@ final class QueueLock implements Admission {
   /** The second in a short queue stays awake for this many wake-ups, while the first has one. */
   private static final long SECOND_WAKES = 16;
 
+  /** One that is woken before its turn stays awake for this many. */
+  private static final long WOKEN_WAKES = 4;
+
   /** Far back, the first sleep watches nobody and outlasts the kernel's tick, so it is cheaper. */
   private static final long FAR_SLEEP_NANOS = 8_000_000;
 
@@ -48,7 +51,7 @@ final class QueueLock implements Admission {
   private final LocalGate gate = new LocalGate();
   private long place;
   private long awaited;
-  private long lastIdleNanos;
+  private long lastWaitNanos;
   private final Stall stall;
 
   QueueLock(Member member, long body, OwnerWord owner, Queue queue) {
@@ -163,7 +166,7 @@ final class QueueLock implements Admission {
    * still.
    */
   private boolean idle(Wait wait, Tuning tuning) {
-    long spinNanos = Math.max(SPIN_NANOS, 2 * lastIdleNanos);
+    long spinNanos = Math.max(SPIN_NANOS, 2 * lastWaitNanos);
     long count = -1;
     while (!spinForTurn(wait, Math.min(spinNanos, MAX_BLIND_NANOS))) {
       long latest = owner.acquisitions();
@@ -178,7 +181,7 @@ final class QueueLock implements Admission {
       count = latest;
       spinNanos = Math.min(2 * spinNanos, MAX_BLIND_NANOS);
     }
-    lastIdleNanos = wait.elapsedNanos();
+    lastWaitNanos = wait.elapsedNanos();
     return true;
   }
 
@@ -188,15 +191,14 @@ final class QueueLock implements Admission {
       return true;
     }
     try {
-      long awakeUntilNanos = wait.elapsedNanos() + SECOND_WAKES * member.waiting().wakeNanos();
+      long awakeUntilNanos = wait.elapsedNanos() + wakes(SECOND_WAKES);
       while (!takeInOrder(tuning)) {
         if (wait.isOver()) {
           return false;
         }
-        boolean near = records.aheadCount() <= 1;
-        if (near && wait.elapsedNanos() < awakeUntilNanos) {
-          if (spinForTurn(wait, SPIN_NANOS)) {
-            return true;
+        if (records.aheadCount() <= 1 && wait.elapsedNanos() < awakeUntilNanos) {
+          if (waitAwake(wait)) {
+            break;
           }
           continue;
         }
@@ -205,19 +207,46 @@ final class QueueLock implements Admission {
         if (takeInOrder(tuning)) {
           break;
         }
-        if (!near && wait.elapsedNanos() < FAR_SLEEP_NANOS) {
-          wait.sleep(rings, Participant.NOBODY, FAR_SLEEP_NANOS);
-        } else {
-          wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
-        }
+        sleep(wait, rings, tuning);
         if (wait.rings() != rings && !wait.isOver()) {
-          awakeUntilNanos = wait.elapsedNanos() + member.waiting().wakeNanos();
+          awakeUntilNanos = wait.elapsedNanos() + wakes(WOKEN_WAKES);
         }
       }
+      lastWaitNanos = wait.elapsedNanos();
       return true;
     } finally {
       sleepers.withdraw();
     }
+  }
+
+  /** A first waiter that leaves a free lock alone may be waiting for this very processor. */
+  private boolean waitAwake(Wait wait) {
+    if (records.aheadCount() == 1 && OwnerWord.isFree(owner.read())) {
+      member.waiting().yieldProcessor();
+      return false;
+    }
+    return spinForTurn(wait, SPIN_NANOS);
+  }
+
+  /**
+   * Where a turn takes little more than a wake-up, a waiter leaves its processor to the second in
+   * line, whose wake-up then overlaps the first one's. A release must not do that: displaced before
+   * it can join again, the releaser would lose its share.
+   */
+  private void sleep(Wait wait, int rings, Tuning tuning) {
+    int ahead = records.aheadCount();
+    if (ahead <= 1 || wait.elapsedNanos() >= FAR_SLEEP_NANOS) {
+      wait.sleep(rings, awaited, stall.sleepLimit(wait, tuning));
+      return;
+    }
+    if (lastWaitNanos < ahead * wakes(SECOND_WAKES)) {
+      sleepers.wake(records.secondSlot());
+    }
+    wait.sleep(rings, Participant.NOBODY, FAR_SLEEP_NANOS);
+  }
+
+  private long wakes(long count) {
+    return count * member.waiting().wakeNanos();
   }
 
   /** The published algorithm's wait, for a bounded time. */
@@ -276,11 +305,6 @@ final class QueueLock implements Admission {
     }
   }
 
-  /**
-   * Only the earliest. Waking the second early is a little faster, but keeps every processor busy,
-   * so that wakers are displaced before they can join again; the queue then empties, and one runs
-   * alone.
-   */
   private void wakeEarliest() {
     int next = records.earliestSlot(place);
     if (next != SlotSet.NONE) {

@@ -36,6 +36,7 @@ final class QueueRecords {
   private final Block own;
   private long who;
   private int aheadCount;
+  private int secondSlot;
   private boolean exclusiveAhead;
 
   QueueRecords(Member member, long body) {
@@ -124,6 +125,11 @@ final class QueueRecords {
     return aheadCount;
   }
 
+  /** The slot of the second earliest of those. There must have been two. */
+  int secondSlot() {
+    return secondSlot;
+  }
+
   /** Whether one of those, or one still joining, wants the lock for itself alone. */
   boolean isExclusiveAhead() {
     return exclusiveAhead;
@@ -148,6 +154,7 @@ final class QueueRecords {
     long joining = NONE;
     long earliest = NONE;
     long earliestPlace = place;
+    long secondPlace = place;
     aheadCount = 0;
     exclusiveAhead = false;
     for (int slot = 0; slot < slots; slot++) {
@@ -166,8 +173,13 @@ final class QueueRecords {
         exclusiveAhead |= modeOf(other) == Mode.EXCLUSIVE;
       }
       if (otherPlace - earliestPlace < 0) {
+        secondSlot = Participant.slot(earliest);
+        secondPlace = earliestPlace;
         earliest = other;
         earliestPlace = otherPlace;
+      } else if (otherPlace - secondPlace < 0) {
+        secondSlot = slot;
+        secondPlace = otherPlace;
       }
     }
     return earliest == NONE ? joining : earliest;
