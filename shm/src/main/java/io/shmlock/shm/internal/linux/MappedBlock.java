@@ -6,6 +6,12 @@ import java.lang.ref.Reference;
 /** A block by its address. While it is reachable, so is the mapping. */
 @SuppressWarnings("ReachabilityFenceUsage") // An access that throws is over, so needs no finally.
 final class MappedBlock extends Block {
+  /**
+   * Changes no address, but shows the JIT that each is aligned and far from overflow. It then drops
+   * the foreign memory API's two checks of every access.
+   */
+  private static final long ADDRESS_BITS = (1L << 62) - Long.BYTES;
+
   @SuppressWarnings("unused") // It keeps the mapping.
   private final MappedMemory mapping;
 
@@ -71,6 +77,6 @@ final class MappedBlock extends Block {
   }
 
   private long addressOf(int field) {
-    return address + (field & (BYTES - Long.BYTES));
+    return (address & ADDRESS_BITS) + (field & (BYTES - Long.BYTES));
   }
 }
