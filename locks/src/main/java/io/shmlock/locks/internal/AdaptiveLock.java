@@ -41,6 +41,9 @@ final class AdaptiveLock extends BargingAdmission {
 
   private static final long FIRST_POLL_NANOS = 250;
   private static final long LAST_POLL_NANOS = 8_000;
+  private static final long LAST_HOT_POLL_NANOS = 32_000;
+  private static final long HAND_OVER_NANOS = 2_000;
+  private static final long RETRY_NANOS = 100;
   private static final long NEWCOMER_NANOS = 4_000;
 
   /** The watcher sleeps once a single hold has lasted as long as this many wake-ups take. */
@@ -113,7 +116,7 @@ final class AdaptiveLock extends BargingAdmission {
     }
   }
 
-  /** Waits out a short hold without writing to the lock, unless it is hot or reserved. */
+  /** Waits out a short hold without announcing itself, unless the lock is hot or reserved. */
   private boolean takeAsNewcomer(Wait wait) {
     long before = owner.acquisitions();
     long word = owner.read();
@@ -126,9 +129,12 @@ final class AdaptiveLock extends BargingAdmission {
       if (OwnerWord.isReserved(word) || isHot(owner.acquisitions() - before, nanos)) {
         return false;
       }
-      if (!OwnerWord.isFree(word)) {
-        wait.spinWhile(owner.offset(), word, FIRST_POLL_NANOS);
-      } else if (owner.take(word)) {
+      if (OwnerWord.isFree(word) && owner.take(word)) {
+        return true;
+      }
+      // No look first: a load and then a CAS fetch the line twice, and the holder returns between.
+      wait.spin(RETRY_NANOS);
+      if (owner.takeIfClean()) {
         return true;
       }
       if (wait.isOver() || wait.elapsedNanos() > NEWCOMER_NANOS) {
@@ -186,7 +192,8 @@ final class AdaptiveLock extends BargingAdmission {
     long movedAtNanos = sinceNanos;
     long longHoldNanos = LONG_HOLD_WAKES * member.waiting().wakeNanos();
     long count = owner.acquisitions();
-    long pause = FIRST_POLL_NANOS;
+    // One that was just turned away lets the new turn get up to speed, or it would not look hot.
+    long pause = sinceNanos < NEWCOMER_NANOS ? HAND_OVER_NANOS : FIRST_POLL_NANOS;
     while (true) {
       wait.spin(pause);
       int rings = wait.rings();
@@ -206,7 +213,7 @@ final class AdaptiveLock extends BargingAdmission {
       }
       long now = wait.elapsedNanos();
       movedAtNanos = taken == 0 ? movedAtNanos : now;
-      pause = Math.min(2 * pause, LAST_POLL_NANOS);
+      pause = nextPause(pause, taken, count);
       if (now - sinceNanos >= TURN_NANOS && !WatcherWord.has(watcher, HEIR)) {
         change(watcher, WatcherWord.with(watcher, HEIR));
       } else if (now - movedAtNanos >= longHoldNanos && !OwnerWord.isFree(word)) {
@@ -217,6 +224,15 @@ final class AdaptiveLock extends BargingAdmission {
         pause = FIRST_POLL_NANOS;
       }
     }
+  }
+
+  /** Each poll stalls a hot holder, so they are few, and aimed at the end of its turn. */
+  private static long nextPause(long pause, long taken, long count) {
+    if (!isHot(taken, pause)) {
+      return Math.min(2 * pause, LAST_POLL_NANOS);
+    }
+    long leftNanos = (-count & (TURN_ACQUISITIONS - 1)) * pause / taken;
+    return Math.min(Math.min(2 * pause, LAST_HOT_POLL_NANOS), leftNanos + HAND_OVER_NANOS);
   }
 
   /** Asks to be woken, and on the next poll sleeps. */
