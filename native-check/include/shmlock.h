@@ -582,6 +582,13 @@ static inline shmlock_status shmlock_find_mutex(shmlock_file *file, const char *
   mutex->body_ = object.body;
   mutex->participant_ = file->self_;
   mutex->created_ = file->created_;
+  /* A dead predecessor's thread would pass for one of this opening's. */
+  uint64_t *thread = shmlock_long_(file, object.body + SHMLOCK_THREAD_);
+  uint64_t shown = shmlock_load_(thread);
+  uint64_t owner = shmlock_load_(shmlock_long_(file, object.body + SHMLOCK_OWNER_));
+  if (shown % SHMLOCK_MAX_SLOTS_ == file->slot_ && (owner & SHMLOCK_PARTICIPANT_) != file->self_) {
+    shmlock_cas_(thread, shown, 0);
+  }
   return SHMLOCK_OK;
 }
 
@@ -857,6 +864,7 @@ static inline bool shmlock_await_(shmlock_mutex *mutex, int64_t timeout) {
     __atomic_clear(gate, __ATOMIC_RELEASE);
   }
   if (row) {
+    __atomic_store_n(row + 1, 0, __ATOMIC_RELAXED);
     __atomic_store_n(row, 0, __ATOMIC_RELEASE);
   }
   return pause < 0;
@@ -911,6 +919,7 @@ static inline shmlock_status shmlock_unlock(shmlock_mutex *mutex) {
   }
   uint64_t *owner = shmlock_word_(mutex, SHMLOCK_OWNER_);
   __atomic_store_n(&mutex->holder_, 0, __ATOMIC_RELAXED);
+  __atomic_store_n(shmlock_word_(mutex, SHMLOCK_THREAD_), 0, __ATOMIC_RELAXED);
   __atomic_store_n(owner, shmlock_load_(owner) & SHMLOCK_ABANDONED_, __ATOMIC_RELEASE);
   uint64_t summons = shmlock_load_(shmlock_word_(mutex, SHMLOCK_SUMMONS_));
   if (shmlock_watcher_(summons) != SHMLOCK_NO_WATCHER_) {

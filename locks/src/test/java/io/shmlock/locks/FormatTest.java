@@ -89,6 +89,22 @@ class FormatTest {
   }
 
   @Test
+  void aHolderThatHasYetToShowItsThreadDoesNotPassForAnEarlierOne() throws IOException {
+    ShmLock lock = ShmLock.open(file, "book");
+    int body = bodyOf("book", 2, 1, 256);
+    lock.lock();
+    lock.unlock();
+    bytes.putLong(body, FIRST_OF_SLOT_0);
+    assertThat(lock.holder().orElseThrow().threadId()).isZero();
+
+    bytes.putLong(body + 8, 19 * 1024 + 1); // Left by a dead occupant of slot 1.
+    ShmLock.open(stage.open(), "book");
+    bytes.putLong(body, FIRST_OF_SLOT_0 + 1);
+    assertThat(lock.holder().orElseThrow().threadId()).isZero();
+    bytes.putLong(body, 0);
+  }
+
+  @Test
   void aReadWriteLock() {
     ShmReadWriteLock.open(file, "book").readLock().lock();
 

@@ -46,13 +46,10 @@ abstract class BargingAdmission implements Admission {
 
   private Outcome waitInLine(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
     try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
-      if (!gate.enter(wait)) {
+      if (!gate.enterIfOpen(member, wait)) {
         return wait.outcome();
       }
       try {
-        if (member.isClosed()) {
-          return Outcome.CLOSED;
-        }
         return await(wait, tuning) ? Outcome.SUCCEEDED : wait.outcome();
       } finally {
         gate.exit();

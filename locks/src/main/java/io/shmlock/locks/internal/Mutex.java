@@ -270,12 +270,18 @@ public final class Mutex implements Attachment {
     Member file = member;
     Block words = ownerLine;
     OwnerWord.release(words);
-    if (barges
-        ? AdaptiveLock.isDue(words, words.getAcquire(LockLayout.SUMMONS))
-        : !actsOnlyOnSummons || words.getAcquire(LockLayout.SUMMONS) != 0) {
+    if (mayOweWaiters(words)) {
       admission.released();
     }
     file.useEnded();
+  }
+
+  /** Spares the commonest releases a call that the JIT cannot inline once several kinds are used. */
+  private boolean mayOweWaiters(Block words) {
+    if (barges) {
+      return AdaptiveLock.isDue(words, words.getAcquire(LockLayout.SUMMONS));
+    }
+    return !actsOnlyOnSummons || words.getAcquire(LockLayout.SUMMONS) != 0;
   }
 
   private Ownership ownership() {

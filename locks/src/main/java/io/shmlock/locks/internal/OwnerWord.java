@@ -39,6 +39,11 @@ final class OwnerWord {
     this.body = body;
     words = member.memory().block(body);
     self = member.id();
+    // A dead predecessor's thread would pass for one of this participant's.
+    long threadTag = words.getVolatile(LockLayout.THREAD);
+    if (threadTag != 0 && Participant.slot(threadTag) == member.slot()) {
+      words.compareAndSet(LockLayout.THREAD, threadTag, 0);
+    }
   }
 
   static boolean isFree(long word) {
@@ -125,6 +130,7 @@ final class OwnerWord {
   }
 
   static void release(Block words) {
+    words.put(LockLayout.THREAD, 0); // Or it would pass for the next holder, until that one stamps.
     words.putRelease(LockLayout.OWNER, words.get(LockLayout.OWNER) & ABANDONED);
   }
 

@@ -115,11 +115,8 @@ final class QueueLock implements Admission {
 
   private Outcome waitAtGate(Interrupts interrupts, long timeoutNanos, Tuning tuning) {
     try (Wait wait = tuning.beginWait(member, body, interrupts, timeoutNanos)) {
-      if (!gate.enter(wait)) {
+      if (!gate.enterIfOpen(member, wait)) {
         return wait.outcome();
-      }
-      if (member.isClosed()) {
-        return refuseClosed();
       }
       boolean taken = false;
       try {
