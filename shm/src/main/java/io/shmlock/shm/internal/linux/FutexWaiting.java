@@ -8,7 +8,8 @@ import java.util.concurrent.atomic.AtomicLongArray;
 /** Waiting on real processors and futexes. */
 final class FutexWaiting implements Waiting {
   private static final int POLLS_PER_CLOCK_READ = 16;
-  private static final long MIN_DYING_SLEEP_NANOS = 50_000;
+  private static final long DYING_POLL_NANOS = 50_000;
+  private static final long DYING_SPIN_NANOS = 2_000_000;
 
   /** A sleep this short does not listen for an interrupt. */
   private static final long MAX_DEAF_NANOS = 8_000_000;
@@ -117,7 +118,7 @@ final class FutexWaiting implements Waiting {
     long lifeWord = Alarm.lifeWord(slot);
     int life = memory.getIntVolatile(lifeWord);
     if (Alarm.hasRung(life)) {
-      Futex.await(address, expected, Math.min(nanos, dyingSleepNanos(watched)));
+      awaitProof(address, expected, watched, nanos);
       return;
     }
     Futex.awaitEither(address, expected, memory.address() + lifeWord, life, nanos);
@@ -126,14 +127,22 @@ final class FutexWaiting implements Waiting {
     }
   }
 
-  /** Proof follows an alarm soon as a rule, but nothing announces it, so the sleeper polls. */
-  private long dyingSleepNanos(long watched) {
+  /**
+   * Proof follows an alarm soon as a rule, but nothing announces it, so the sleeper polls. At first
+   * it keeps its processor: the dying process would free its heap there, for a whole time slice.
+   */
+  private void awaitProof(long address, int expected, long watched, long nanos) {
     int slot = Participant.slot(watched);
     long now = System.nanoTime();
     if (alarmed.get(slot) != watched) {
       alarmedAtNanos.set(slot, now);
       alarmed.set(slot, watched);
     }
-    return Math.max(MIN_DYING_SLEEP_NANOS, (now - alarmedAtNanos.get(slot)) / 8);
+    long dyingNanos = now - alarmedAtNanos.get(slot);
+    if (dyingNanos < DYING_SPIN_NANOS) {
+      spin(Math.min(nanos, DYING_POLL_NANOS));
+    } else {
+      Futex.await(address, expected, Math.min(nanos, dyingNanos / 8));
+    }
   }
 }

@@ -65,6 +65,7 @@ final class Keeper {
     }
     try {
       alarm.complete(own);
+      attempt(RawLongs::link, "Cannot prepare for recoveries, so the first will be slower.");
       long pauseNanos = MIN_PAUSE_NANOS;
       while (!stopped) {
         LockSupport.parkNanos(this, pauseNanos);

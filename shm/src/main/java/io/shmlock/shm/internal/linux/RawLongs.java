@@ -2,6 +2,8 @@ package io.shmlock.shm.internal.linux;
 
 import static java.lang.invoke.MethodType.methodType;
 
+import com.sun.jna.Memory;
+import com.sun.jna.Pointer;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -36,6 +38,18 @@ final class RawLongs {
   private static final MethodHandle GET_AND_SET = find(AccessMode.GET_AND_SET, "getAndSetLong");
 
   private RawLongs() {}
+
+  /** Uses every access once. A first use takes milliseconds, which a recovery should not pay. */
+  static void link() {
+    try (Memory scratch = new Memory(Long.BYTES)) {
+      long address = Pointer.nativeValue(scratch);
+      set(address, 0);
+      setRelease(address, get(address));
+      setVolatile(address, getAcquire(address));
+      compareAndSet(address, getVolatile(address), 0);
+      getAndSet(address, getAndAdd(address, 0));
+    }
+  }
 
   static long get(long address) {
     try {
