@@ -276,7 +276,9 @@ public final class Mutex implements Attachment {
     file.useEnded();
   }
 
-  /** Spares the commonest releases a call that the JIT cannot inline once several kinds are used. */
+  /**
+   * Spares the commonest releases a call that the JIT cannot inline once several kinds are used.
+   */
   private boolean mayOweWaiters(Block words) {
     if (barges) {
       return AdaptiveLock.isDue(words, words.getAcquire(LockLayout.SUMMONS));
